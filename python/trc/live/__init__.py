@@ -1,0 +1,1 @@
+"""Live input and output: sound cards, SDRs, their clocks, and what keeps or passes on a run."""

@@ -1,0 +1,43 @@
+"""Records as JSON on a ZeroMQ PUB socket."""
+
+from __future__ import annotations
+
+from ..errors import TrcError
+
+_LOOPBACK = "127.0.0.1"
+_LINGER_MS = 1000  # time for the last record, which may be the loss of the input, to leave
+
+
+def endpoint(address: str) -> str:
+    """The ZeroMQ endpoint for PORT, HOST:PORT, tcp://HOST:PORT or ipc://PATH."""
+    if address.startswith("ipc://"):
+        return address
+    host, _, port = address.removeprefix("tcp://").rpartition(":")
+    if not (port.isascii() and port.isdigit() and 0 < int(port) < 65536) or "/" in host:
+        raise TrcError(f"publish takes PORT, HOST:PORT or ipc://PATH, not '{address}'")
+    return f"tcp://{_LOOPBACK if host in ('', 'localhost') else host}:{int(port)}"
+
+
+class Publisher:
+    """Sends one message a record. A slow subscriber misses records; it never holds up the rest."""
+
+    def __init__(self, address: str) -> None:
+        self.endpoint = endpoint(address)
+        try:
+            import zmq
+        except ImportError:
+            raise TrcError("publishing needs pyzmq (Debian: python3-zmq)") from None
+        self._context = zmq.Context()
+        self._socket = self._context.socket(zmq.PUB)
+        self._socket.ipv6 = "[" in self.endpoint
+        try:
+            self._socket.bind(self.endpoint)
+        except zmq.ZMQError as error:
+            self.close()
+            raise TrcError(f"cannot publish on {self.endpoint}: {zmq.strerror(error.errno)}") from None
+
+    def send(self, json_text: str) -> None:
+        self._socket.send_string(json_text)
+
+    def close(self) -> None:
+        self._context.destroy(linger=_LINGER_MS)

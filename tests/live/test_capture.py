@@ -1,0 +1,150 @@
+"""The device layer, through GNU Radio's real audio and Soapy blocks."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+from gnuradio.trc.errors import TrcError
+from gnuradio.trc.live.capture import Capture
+from gnuradio.trc.live.devices import Sdr, SoundCard
+from gnuradio.trc.live.playback import play
+
+RATE = 48_000
+
+
+def tone(frequency_hz, duration_s=1.0, rate=RATE):
+    return 0.2 * np.cos(2 * np.pi * frequency_hz * np.arange(round(duration_s * rate)) / rate)
+
+
+def take(device, duration_s=np.inf, **options):
+    """The volts up to a duration or a final fault, their rate, and the faults."""
+    blocks, faults = [], []
+    with closing(Capture(device, **options)) as capture:
+        capture.start()
+        while sum(map(len, blocks)) < duration_s * capture.rate_hz:
+            volts, fault = capture.read()
+            blocks.append(volts)
+            faults += [fault] if fault else []
+            if fault and fault.final:
+                break
+    return np.concatenate(blocks), capture.rate_hz, faults
+
+
+def amplitude(volts, rate_hz, frequency_hz):
+    middle = volts[round(0.3 * rate_hz) : round(0.7 * rate_hz)]
+    return 2 * abs(np.mean(middle * np.exp(-2j * np.pi * frequency_hz / rate_hz * np.arange(len(middle)))))
+
+
+@pytest.mark.parametrize("channel", [1, 2])
+def test_a_card_gives_one_channel_unmixed_and_in_volts(bench, channel):
+    channels = tone(420), tone(480)
+    volts, _, faults = take(SoundCard(bench.card(RATE, *channels), RATE, channel), 1, scale=10)
+    np.testing.assert_allclose(volts[:RATE], 10 * channels[channel - 1], atol=1e-6)
+    assert faults == []
+
+
+def test_an_upconverted_signal_keeps_its_frequencies_and_levels(bench):
+    """The mixer's phase, its mirror image and a coarse tuner must all come to nothing."""
+    rate = 250_000
+    name = bench.sdr(rate, tone(25, rate=rate) + tone(5555, rate=rate), mixer=125e6, step=700)
+    volts, rate_hz, _ = take(Sdr(name, offset=125e6, gain=20), 0.7)
+    for frequency_hz in (25, 5555):
+        # Each sideband holds half, and the gain is tenfold.
+        assert amplitude(volts, rate_hz, frequency_hz) == pytest.approx(1.0, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("end", "event", "cause"),
+    [
+        ("stall", "stalled", "no samples for"),
+        ("hang", "stalled", "no samples for"),
+        ("error", "lost", "STREAM_ERROR"),
+        ("crash", "lost", "driver stopped"),
+    ],
+)
+def test_each_way_for_a_radio_to_fail_is_reported_after_its_last_sample(bench, end, event, cause):
+    volts, rate_hz, faults = take(Sdr(bench.sdr(RATE, tone(420), end=end, speed=4)), timeout=0.5)
+    assert [fault.event for fault in faults] == [event]
+    assert cause in faults[0].message
+    assert len(volts) == rate_hz
+
+
+def test_an_overflow_becomes_a_gap_of_its_own_length(bench):
+    volts, rate_hz, faults = take(Sdr(bench.sdr(RATE, tone(420, 1.5), overflow=0.5, speed=1)))
+    assert [fault.event for fault in faults] == ["gap", "stalled"]
+    assert np.isnan(volts[round(0.6 * rate_hz)])
+    assert np.isfinite(volts[-1])
+    assert len(volts) / rate_hz == pytest.approx(1.5, abs=0.2)  # 1.25 if it were closed up
+
+
+@pytest.mark.parametrize(
+    ("settings", "cause"),
+    [
+        ({"rate": 96_000}, "Unsupported sample rate"),
+        ({"gain": 90}, "gain of 90 is outside its range of 0 to 40"),
+        ({"offset": 5e9}, "tuning of .* outside its range"),
+        ({"tune": 1e6}, "outside the rail's"),
+        ({"channel": 2}, "number of channels"),
+        ({"antenna": "LNAW"}, "LNAW"),
+    ],
+)
+def test_what_a_radio_cannot_do_is_refused(bench, settings, cause):
+    with pytest.raises(TrcError, match=cause):
+        Capture(Sdr(bench.sdr(RATE, tone(420)), **settings))
+
+
+def test_a_missing_card_is_named(bench):
+    with pytest.raises(TrcError, match="cannot open sound card 'absent': No such file"):
+        Capture(SoundCard("absent"))
+
+
+def test_a_card_is_never_run_at_another_rate_than_asked(bench):
+    with pytest.raises(TrcError, match="no rate of 48000 Hz; the nearest is 8000 Hz"):
+        Capture(SoundCard(bench.faulty_card(), 48_000))
+
+
+def test_a_card_has_only_its_own_channels(bench):
+    with pytest.raises(TrcError, match="there is no channel 3"):
+        Capture(SoundCard(bench.faulty_card(), 8000, channel=3))
+
+
+def test_a_card_that_overruns_and_is_unplugged(bench):
+    volts, _, faults = take(SoundCard(bench.faulty_card(), 8000))
+    assert [fault.event for fault in faults] == ["gap", "lost"]
+    assert "No such device" in faults[1].message
+    assert np.flatnonzero(np.isnan(volts))[0] == pytest.approx(4000, abs=2000)
+
+
+@pytest.mark.parametrize(
+    ("make", "name"),
+    [
+        (lambda: SoundCard("card", 44_100.5), "rate"),
+        (lambda: SoundCard("card", float("nan")), "rate"),
+        (lambda: SoundCard("card", channel=0), "channel"),
+        (lambda: Sdr("radio", rate=1e9), "rate"),
+        (lambda: Sdr("radio", offset=float("inf")), "offset"),
+        (lambda: Capture(SoundCard("card"), timeout=0), "timeout"),
+        (lambda: Capture(SoundCard("card"), scale=float("nan")), "scale"),
+    ],
+)
+def test_invalid_settings_are_refused_by_name(make, name):
+    with pytest.raises(TrcError, match=name):
+        make()
+
+
+def test_playing_reaches_both_channels_to_the_last_sample(bench):
+    name, played = bench.speaker(RATE)
+    volts = tone(420, 0.123)
+    play(np.array_split(volts, 3), SoundCard(name), scale=0.2)
+    for channel in played().T:
+        np.testing.assert_allclose(channel[: len(volts)], volts / 0.2, atol=1e-6)
+
+
+def test_a_signal_that_would_clip_is_not_played(bench):
+    with pytest.raises(TrcError, match=r"reaches 0\.2 V.*--scale"):
+        play([tone(420)], SoundCard(bench.speaker(RATE)[0]), scale=0.1)
+
+
+def test_a_card_unplugged_while_playing_is_reported(bench):
+    with pytest.raises(TrcError, match="stopped playing.*No such device"):
+        play([tone(420, 2, 8000)], SoundCard(bench.faulty_card(), 8000))
