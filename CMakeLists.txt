@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.18)
+project(gr-trc VERSION 1.0.0 LANGUAGES CXX C)
+
+option(TRC_BUILD_TESTS "Build the C++ tests" OFF)
+option(TRC_BUILD_PYTHON "Build the Python package and the trc command" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+# GNU Radio comes first: it names the Python that can import it, and pybind11 must use that one.
+set(ENABLE_TESTING OFF CACHE BOOL "GNU Radio's own Boost test support")
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(FFTW3F REQUIRED IMPORTED_TARGET fftw3f)
+include(GNUInstallDirs)
+
+add_subdirectory(lib)
+if(TRC_BUILD_PYTHON)
+    add_subdirectory(python/trc)
+endif()
+if(TRC_BUILD_TESTS)
+    enable_testing()
+    add_subdirectory(tests/cpp)
+endif()

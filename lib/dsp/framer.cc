@@ -1,0 +1,26 @@
+#include "dsp/framer.h"
+
+#include "dsp/checks.h"
+
+namespace gr::trc::dsp {
+
+Framer::Framer(double rate_hz, double window_s, double hop_s, std::uint64_t first_sample)
+    : d_rate_hz(rate_hz), d_hop_samples(hop_s * rate_hz), d_first_sample(first_sample)
+{
+    require_rate(rate_hz);
+    require_between("window", window_s, 2 / rate_hz, most_samples / rate_hz, "s at this rate");
+    require_between("hop", hop_s, 1 / rate_hz, window_s, "s (the window)");
+    // Rounded down, so that windows side by side never share a sample.
+    d_buffer.resize(static_cast<std::size_t>(window_s * rate_hz + 1e-6));
+}
+
+void Framer::advance()
+{
+    const std::uint64_t step = start(d_index + 1) - start(d_index);
+    ++d_index;
+    d_skip = step > size() ? step - size() : 0;
+    d_filled = size() - (step - d_skip);
+    std::copy(d_buffer.end() - d_filled, d_buffer.end(), d_buffer.begin());
+}
+
+} // namespace gr::trc::dsp

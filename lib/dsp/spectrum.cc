@@ -1,0 +1,164 @@
+#include "dsp/spectrum.h"
+
+#include "dsp/simd.h"
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+
+namespace gr::trc::dsp {
+
+namespace {
+
+constexpr std::size_t floor_block_bins = 128;
+// Noise passes this in about one bin of 20,000, the floor's own error included.
+constexpr float least_line_snr = 12;
+constexpr float hann_noise_bins = 1.5F;
+constexpr float tiny_v2 = 1e-36F;
+
+TRC_VECTORISED void hann_powers(const float* bins, std::size_t count, float scale, float* powers)
+{
+#pragma omp simd
+    for (std::size_t k = 1; k < count - 1; ++k) {
+        const float re = scale * (2 * bins[2 * k] - bins[2 * k - 2] - bins[2 * k + 2]);
+        const float im = scale * (2 * bins[2 * k + 1] - bins[2 * k - 1] - bins[2 * k + 3]);
+        powers[k] = re * re + im * im;
+    }
+}
+
+} // namespace
+
+TRC_VECTORISED float robust_mean_power(const float* powers, std::size_t count)
+{
+    if (count == 0)
+        return 0;
+    // A float's bits are close to its logarithm, so their mean gives the geometric mean.
+    std::uint64_t bits_sum = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        std::uint32_t bits;
+        std::memcpy(&bits, powers + i, sizeof bits);
+        bits_sum += bits;
+    }
+    const auto mean_bits = static_cast<std::uint32_t>(bits_sum / count);
+    float mean;
+    std::memcpy(&mean, &mean_bits, sizeof mean);
+    constexpr float geometric_over_mean = 0.5615F; // e^-gamma
+    mean /= geometric_over_mean;
+
+    constexpr float cut = 3;
+    constexpr float mean_below_cut = 0.8428F; // E[x | x < 3] of the unit exponential
+    for (int pass = 0; pass < 3; ++pass) {
+        float sum = 0;
+        float kept = 0;
+#pragma omp simd reduction(+ : sum, kept)
+        for (std::size_t i = 0; i < count; ++i) {
+            const bool below = powers[i] <= cut * mean;
+            sum += below ? powers[i] : 0;
+            kept += below ? 1.0F : 0.0F;
+        }
+        mean = kept > 0 ? sum / (kept * mean_below_cut) : mean;
+    }
+    return mean;
+}
+
+Spectrum::Spectrum(std::size_t size, double rate_hz)
+    : d_fft(size), d_bin_hz(rate_hz / size), d_power(size / 2 + 1)
+{
+}
+
+void Spectrum::analyse(const float* samples)
+{
+    std::copy_n(samples, size(), d_fft.input());
+    hann_powers(reinterpret_cast<const float*>(d_fft.run()), bin_count(), 1.0F / size(),
+                d_power.data());
+}
+
+cfloat Spectrum::hann_bin(std::size_t k) const
+{
+    // The sign moves the origin of time to the middle of the window.
+    const float scale = (k % 2 ? -1.0F : 1.0F) / size();
+    return scale * (2.0F * bins()[k] - bins()[k - 1] - bins()[k + 1]);
+}
+
+float Spectrum::floor_v2(double frequency_hz, double half_band_hz) const
+{
+    const double last = bin_count() - 1.0;
+    const auto from = static_cast<std::size_t>(
+        std::clamp((frequency_hz - half_band_hz) / d_bin_hz, 1.0, last));
+    const auto to = static_cast<std::size_t>(
+        std::clamp((frequency_hz + half_band_hz) / d_bin_hz + 1, 1.0, last));
+    return robust_mean_power(&d_power[from], to - from);
+}
+
+float Spectrum::noise_v(float floor_v2) const
+{
+    return std::sqrt(floor_v2 / 2 * noise_band_hz / (hann_noise_bins * d_bin_hz));
+}
+
+float Spectrum::power_near_v2(double frequency_hz) const
+{
+    const double bin = frequency_hz / d_bin_hz;
+    if (!(bin >= 0 && bin + 1 < bin_count()))
+        return 0;
+    const auto k = static_cast<std::size_t>(bin);
+    return std::max(d_power[k], d_power[k + 1]);
+}
+
+Line Spectrum::measure(std::size_t k, float floor_v2) const
+{
+    const cfloat below = hann_bin(k - 1);
+    const cfloat peak = hann_bin(k);
+    const cfloat above = hann_bin(k + 1);
+    const float low = std::sqrt(d_power[k - 1]);
+    const float top = std::sqrt(d_power[k]);
+    const float high = std::sqrt(d_power[k + 1]);
+
+    Line line;
+    line.snr = d_power[k] / floor_v2;
+    // Exact for a steady line under a Hann window.
+    float offset = 2 * (high - low) / (low + 2 * top + high);
+    const float angle = pi * offset;
+    const float gain = (angle == 0 ? 1 : std::sin(angle) / angle) / (1 - square(offset));
+    line.amplitude_v = peak / gain;
+    line.error_hz = d_bin_hz * (0.003F + 0.6F / std::sqrt(line.snr));
+
+    // A sweep bends the phase across the peak. Near its top the window is close to a Gaussian,
+    // exp(-a t^2), whose chirp has the spectrum exp(-pi^2 f^2 / (a - j pi sweep)).
+    const cfloat bend = (below / peak) * (above / peak);
+    const cfloat curvature(std::log(std::abs(bend) + tiny_v2), std::arg(bend));
+    if (std::abs(curvature.imag()) > 8 / std::sqrt(line.snr) + 0.05F) {
+        const cfloat width = static_cast<float>(-2 * pi * pi) / curvature;
+        const cfloat widening = width / std::max(width.real(), 1.0F);
+        line.sweep_hz_per_s = -width.imag() / pi * square(d_bin_hz);
+        offset = std::clamp<float>(
+            std::log((high + tiny_v2) / (low + tiny_v2)) / (-2 * curvature.real() + tiny_v2), -0.5,
+            0.5);
+        line.amplitude_v = peak * std::sqrt(widening) * std::exp(-curvature * square(offset) / 2.0F);
+        line.error_hz *= std::norm(widening);
+        line.error_hz += 0.02F * d_bin_hz * std::abs(widening);
+    }
+    line.frequency_hz = (k + static_cast<double>(offset)) * d_bin_hz;
+    return line;
+}
+
+void Spectrum::find_lines(std::vector<Line>& lines, std::size_t most, float least_v) const
+{
+    lines.clear();
+    const std::size_t blocks = std::max<std::size_t>(1, bin_count() / floor_block_bins);
+    for (std::size_t block = 0; block < blocks && bin_count() > 4; ++block) {
+        const std::size_t from = 2 + (bin_count() - 4) * block / blocks;
+        const std::size_t to = 2 + (bin_count() - 4) * (block + 1) / blocks;
+        const float floor = robust_mean_power(&d_power[from], to - from) + tiny_v2;
+        const float least_v2 = std::max(least_line_snr * floor, square(least_v));
+        for (std::size_t k = from; k < to; ++k)
+            if (d_power[k] > least_v2 && d_power[k] > d_power[k - 1] && d_power[k] >= d_power[k + 1])
+                lines.push_back(measure(k, std::max(floor, 1e-12F * d_power[k])));
+    }
+    const auto kept = lines.begin() + std::min(most, lines.size());
+    std::partial_sort(lines.begin(), kept, lines.end(), [](const Line& a, const Line& b) {
+        return power(a.amplitude_v) > power(b.amplitude_v);
+    });
+    lines.erase(kept, lines.end());
+}
+
+} // namespace gr::trc::dsp

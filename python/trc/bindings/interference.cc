@@ -1,0 +1,16 @@
+#include "dsp/interference.h"
+#include "binders.h"
+
+#include <gnuradio/trc/interference_source.h>
+
+namespace gr::trc::bindings {
+
+void bind_interference(py::module_& module)
+{
+    bind_generator<dsp::Interference>(module, "Interference");
+    bind_block<interference_source>(module, "interference_source",
+                                    "Seeded interference in volts: mains, converter, pulses, "
+                                    "a tone and noise.");
+}
+
+} // namespace gr::trc::bindings

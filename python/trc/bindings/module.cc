@@ -1,0 +1,25 @@
+#include <pybind11/pybind11.h>
+
+namespace py = pybind11;
+
+namespace gr::trc::bindings {
+void bind_interference(py::module_& module);
+} // namespace gr::trc::bindings
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::trc::bindings;
+
+    py::module_::import("gnuradio.gr");
+    module.attr("version") = TRC_VERSION;
+    py::register_local_exception_translator([](std::exception_ptr thrown) {
+        try {
+            std::rethrow_exception(std::move(thrown));
+        } catch (const std::invalid_argument& error) {
+            const py::object type = py::module_::import("gnuradio.trc.errors").attr("TrcError");
+            PyErr_SetString(type.ptr(), error.what());
+        }
+    });
+
+    bind_interference(module);
+}
