@@ -52,11 +52,10 @@ void require_carrier(const char* name, double carrier_hz, double half_band_hz, d
 {
     require_between(name, carrier_hz, 1, highest_rate_hz, "Hz");
     const double top_hz = carrier_hz + half_band_hz;
-    require(top_hz < rate_hz / 2,
-            std::string(name) + " " + text(carrier_hz) + " Hz" +
-                (carrier_hz < rate_hz / 2 ? " with its sidebands" : "") +
-                " is not below half the sample rate of " + text(rate_hz) +
-                " Hz; it needs a rate above " + text(2 * top_hz) + " Hz");
+    require(top_hz < rate_hz / 2, std::string(name) + " " + text(carrier_hz) + " Hz" +
+                                      (carrier_hz < rate_hz / 2 ? " with its sidebands" : "") +
+                                      " is not below half the sample rate of " + text(rate_hz) +
+                                      " Hz; it needs a rate above " + text(2 * top_hz) + " Hz");
 }
 
 } // namespace gr::trc::dsp

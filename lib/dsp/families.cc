@@ -45,8 +45,9 @@ Family gather(const std::vector<Line>& lines, const Line& anchor, int anchor_ord
         if (order >= lowest - 8 && order <= highest + 8) {
             lowest = std::min(lowest, order);
             highest = std::max(highest, order);
-            chance *= std::clamp<float>(2 * tolerance_hz(family, line, order) / family.fundamental_hz,
-                                        std::exp(-most_nats_a_line), 1);
+            chance *=
+                std::clamp<float>(2 * tolerance_hz(family, line, order) / family.fundamental_hz,
+                                  std::exp(-most_nats_a_line), 1);
         }
         const double error_hz = line.error_hz / order;
         const double share = square(family.error_hz) / (square(family.error_hz) + square(error_hz));
@@ -93,8 +94,9 @@ std::optional<Family> find_mains(const std::vector<Line>& lines)
             Family family = gather(lines, line, order, true);
             // The fundamental alone will do, the nearer to nominal the better. A harmonic needs
             // others beside it.
-            family.evidence_nats += (order == 1 ? least_family_nats + 1 : 0) -
-                                    std::abs(family.fundamental_hz / nominal_hz - 1) / mains_tolerance;
+            family.evidence_nats +=
+                (order == 1 ? least_family_nats + 1 : 0) -
+                std::abs(family.fundamental_hz / nominal_hz - 1) / mains_tolerance;
             keep_better(best, family, least_family_nats);
         }
     }

@@ -43,8 +43,8 @@ public:
             count -= taken;
             if (d_filled == size()) {
                 const std::uint64_t first = start(d_index);
-                on_frame(
-                    Frame{d_buffer.data(), size(), first / d_rate_hz, (first + size()) / d_rate_hz});
+                on_frame(Frame{d_buffer.data(), size(), first / d_rate_hz,
+                               (first + size()) / d_rate_hz});
                 advance();
             }
         }

@@ -75,7 +75,8 @@ HarmonicWave::HarmonicWave(const std::vector<double>& weights, Random& random)
     const std::size_t points = 16 * weights.size();
     double peak = weights[0];
     for (std::size_t i = 0; i < points; ++i)
-        peak = std::max(peak, std::abs(sum_harmonics(d_harmonics, weights.size(), 1.0 * i / points)));
+        peak =
+            std::max(peak, std::abs(sum_harmonics(d_harmonics, weights.size(), 1.0 * i / points)));
     for (cdouble& harmonic : d_harmonics)
         harmonic /= peak;
 }

@@ -83,8 +83,8 @@ cfloat Spectrum::hann_bin(std::size_t k) const
 float Spectrum::floor_v2(double frequency_hz, double half_band_hz) const
 {
     const double last = bin_count() - 1.0;
-    const auto from = static_cast<std::size_t>(
-        std::clamp((frequency_hz - half_band_hz) / d_bin_hz, 1.0, last));
+    const auto from =
+        static_cast<std::size_t>(std::clamp((frequency_hz - half_band_hz) / d_bin_hz, 1.0, last));
     const auto to = static_cast<std::size_t>(
         std::clamp((frequency_hz + half_band_hz) / d_bin_hz + 1, 1.0, last));
     return robust_mean_power(&d_power[from], to - from);
@@ -130,10 +130,11 @@ Line Spectrum::measure(std::size_t k, float floor_v2) const
         const cfloat width = static_cast<float>(-2 * pi * pi) / curvature;
         const cfloat widening = width / std::max(width.real(), 1.0F);
         line.sweep_hz_per_s = -width.imag() / pi * square(d_bin_hz);
-        offset = std::clamp<float>(
-            std::log((high + tiny_v2) / (low + tiny_v2)) / (-2 * curvature.real() + tiny_v2), -0.5,
-            0.5);
-        line.amplitude_v = peak * std::sqrt(widening) * std::exp(-curvature * square(offset) / 2.0F);
+        offset = std::clamp<float>(std::log((high + tiny_v2) / (low + tiny_v2)) /
+                                       (-2 * curvature.real() + tiny_v2),
+                                   -0.5, 0.5);
+        line.amplitude_v =
+            peak * std::sqrt(widening) * std::exp(-curvature * square(offset) / 2.0F);
         line.error_hz *= std::norm(widening);
         line.error_hz += 0.02F * d_bin_hz * std::abs(widening);
     }
@@ -151,7 +152,8 @@ void Spectrum::find_lines(std::vector<Line>& lines, std::size_t most, float leas
         const float floor = robust_mean_power(&d_power[from], to - from) + tiny_v2;
         const float least_v2 = std::max(least_line_snr * floor, square(least_v));
         for (std::size_t k = from; k < to; ++k)
-            if (d_power[k] > least_v2 && d_power[k] > d_power[k - 1] && d_power[k] >= d_power[k + 1])
+            if (d_power[k] > least_v2 && d_power[k] > d_power[k - 1] &&
+                d_power[k] >= d_power[k + 1])
                 lines.push_back(measure(k, std::max(floor, 1e-12F * d_power[k])));
     }
     const auto kept = lines.begin() + std::min(most, lines.size());

@@ -26,7 +26,8 @@ struct Rotator {
         cdouble value = amplitude * phasor(phase.first + (phase.step + phase.bend * n) * n);
         cdouble next = phasor(step + phase.bend);
         const cdouble next_bend = bends ? phasor(2 * phase.bend) : 1;
-        cdouble turn = raised_to_lanes(next) * (bends ? phasor(phase.bend * lanes * (lanes - 1)) : 1);
+        cdouble turn =
+            raised_to_lanes(next) * (bends ? phasor(phase.bend * lanes * (lanes - 1)) : 1);
         const cdouble turn_bend = raised_to_lanes(next_bend);
         for (std::size_t i = 0; i < lanes; ++i) {
             re[i] = value.real();

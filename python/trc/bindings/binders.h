@@ -56,19 +56,23 @@ template <class Block>
 auto bind_block(py::module_& module, const char* name, const char* summary)
 {
     using Settings = typename Block::settings_type;
-    using Base = std::conditional_t<std::is_base_of_v<gr::sync_block, Block>, gr::sync_block, gr::block>;
+    using Base =
+        std::conditional_t<std::is_base_of_v<gr::sync_block, Block>, gr::sync_block, gr::block>;
     const auto configure = [](Block& block, const py::dict& keywords) {
         block.configure(from_keywords(keywords, block.settings()));
     };
 
     std::string doc = std::string(summary) + "\n\nKeywords:";
     Settings{}.fields([&doc](const char* setting, const auto& value, const char* help) {
-        doc += "\n    " + std::string(setting) + "=" + std::string(py::repr(py::cast(value))) + ": " + help;
+        doc += "\n    " + std::string(setting) + "=" + std::string(py::repr(py::cast(value))) +
+               ": " + help;
     });
-    py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>> bound(module, name, doc.c_str());
+    py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>> bound(module, name,
+                                                                           doc.c_str());
     bound
-        .def(py::init(
-            [](const py::kwargs& keywords) { return Block::make(from_keywords<Settings>(keywords)); }))
+        .def(py::init([](const py::kwargs& keywords) {
+            return Block::make(from_keywords<Settings>(keywords));
+        }))
         .def_static("describe", [] { return describe(Settings{}); })
         .def("settings", [](const Block& block) { return to_keywords(block.settings()); })
         .def("configure",

@@ -27,7 +27,8 @@ py::object to_python(const T& value)
         return py::float_(widened);
     } else if constexpr (std::is_class_v<T> && !std::is_same_v<T, std::string>) {
         py::dict dict;
-        value.fields([&dict](const char* name, const auto& member) { dict[name] = to_python(member); });
+        value.fields(
+            [&dict](const char* name, const auto& member) { dict[name] = to_python(member); });
         return std::move(dict);
     } else {
         return py::cast(value);
@@ -64,8 +65,9 @@ template <class Settings>
 py::dict to_keywords(Settings settings)
 {
     py::dict keywords;
-    settings.fields(
-        [&keywords](const char* name, const auto& member, const char*) { keywords[name] = member; });
+    settings.fields([&keywords](const char* name, const auto& member, const char*) {
+        keywords[name] = member;
+    });
     return keywords;
 }
 

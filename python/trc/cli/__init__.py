@@ -1,0 +1,1 @@
+"""The `trc` command: one module for each subcommand."""

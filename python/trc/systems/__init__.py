@@ -1,0 +1,6 @@
+"""Signalling systems: YAML definitions, each of a family that has code."""
+
+from .definition import FAMILIES, System, load_system, system_names
+from .family import Column, Family
+
+__all__ = ["FAMILIES", "Column", "Family", "System", "load_system", "system_names"]

@@ -1,0 +1,148 @@
+"""Reads system definitions: the built-in ones by name, and users' own by path."""
+
+from __future__ import annotations
+
+import functools
+import os
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from ..errors import TrcError
+from .family import Family
+
+FAMILIES: dict[str, Family] = {family.name: family for family in ()}
+
+FORMAT = 1
+MOST_BYTES = 2**20
+_BUILT_IN = Path(__file__).with_name("definitions")
+_SECTIONS = ("settings", "data", "interference")
+_KEYS = ("format", "name", "family", "description", *_SECTIONS)
+
+
+def setting_names(native: Any) -> set[str]:
+    """The keywords that a native receiver, generator or block takes."""
+    return {name for name, _, _ in native.describe()}
+
+
+@dataclass(frozen=True)
+class System:
+    """One signalling system."""
+
+    name: str
+    family: Family
+    description: str
+    settings: Mapping[str, Any]  # defaults for the receiver and the generator
+    data: Mapping[str, Any]  # the family's own tables, as in the file
+    interference: Mapping[str, Mapping[str, Any]]  # named scenes for the simulator
+
+    def keywords_for(self, native: Any, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The system's settings that `native` knows, overridden by the given ones."""
+        known = setting_names(native)
+        own = {**self.family.read_data(self.data), **self.settings}
+        return {name: value for name, value in own.items() if name in known} | {
+            name: value for name, value in given.items() if value is not None
+        }
+
+    def missing_settings(self, given: Mapping[str, Any]) -> list[str]:
+        """What the receiver cannot do without, and neither the system nor the caller gives."""
+        keywords = self.keywords_for(self.family.receiver, given)
+        return [name for name in self.family.required if name not in keywords]
+
+
+def system_names() -> list[str]:
+    """The built-in systems."""
+    return sorted(path.stem for path in _BUILT_IN.glob("*.yaml"))
+
+
+def load_system(system: str | os.PathLike[str] | System) -> System:
+    """A built-in system by its name, or a definition file by its path."""
+    if isinstance(system, System):
+        return system
+    if system in system_names():
+        return _load_built_in(system)
+    if not os.path.isfile(system):
+        raise TrcError(
+            f"system {os.fspath(system)!r} is neither a definition file nor one of: "
+            + ", ".join(system_names())
+        )
+    return _load(Path(system))
+
+
+@functools.cache
+def _load_built_in(name: str) -> System:
+    return _load(_BUILT_IN / f"{name}.yaml")
+
+
+class _Loader(yaml.SafeLoader):
+    """Refuses what would be misread in silence, or could blow up in memory."""
+
+    def compose_node(self, parent: Any, index: Any) -> Any:
+        if self.check_event(yaml.AliasEvent):
+            raise TrcError("YAML aliases are not supported: write the value out")
+        return super().compose_node(parent, index)
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
+        mapping = super().construct_mapping(node, deep)
+        if len(mapping) < len(node.value):
+            raise TrcError(f"a key stands twice in the block from line {node.start_mark.line + 1}")
+        return mapping
+
+
+# YAML 1.1 reads 42e-3 as text.
+_Loader.add_implicit_resolver(
+    "tag:yaml.org,2002:float",
+    re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"),
+    list("-+0123456789."),
+)
+
+
+def _load(path: Path) -> System:
+    if path.stat().st_size > MOST_BYTES:
+        raise TrcError(f"{path}: a system definition may have at most {MOST_BYTES} bytes")
+    try:
+        return _build(yaml.load(path.read_bytes(), _Loader), path.stem)
+    except (yaml.YAMLError, ValueError, RecursionError) as error:
+        cause = " ".join(str(error).split())
+        raise TrcError(f"{path} is not a valid system definition: {cause}") from error
+
+
+def _build(document: Any, default_name: str) -> System:
+    if not isinstance(document, dict):
+        raise TrcError("it must be a mapping with the keys " + ", ".join(_KEYS))
+    if unknown := [key for key in document if key not in _KEYS]:
+        raise TrcError(f"unknown key {unknown[0]!r}; the keys are " + ", ".join(_KEYS))
+    if document.get("format", FORMAT) != FORMAT:
+        raise TrcError(f"its format is {document['format']!r}, and this version reads {FORMAT}")
+    family = FAMILIES.get(str(document.get("family")))
+    if family is None:
+        raise TrcError("family must be one of: " + ", ".join(FAMILIES))
+
+    sections = {key: _mapping(key, document.get(key)) for key in _SECTIONS}
+    known = setting_names(family.receiver) | setting_names(family.generator)
+    if unknown := [name for name in sections["settings"] if name not in known]:
+        raise TrcError(f"family {family.name} has no setting {unknown[0]!r}")
+    family.read_data(sections["data"])
+    return System(
+        name=str(document.get("name", default_name)),
+        family=family,
+        description=str(document.get("description", "")),
+        settings=sections["settings"],
+        data=sections["data"],
+        interference={
+            name: _mapping(f"interference {name}", scene)
+            for name, scene in sections["interference"].items()
+        },
+    )
+
+
+def _mapping(what: str, value: Any) -> dict[str, Any]:
+    if value is None:
+        return {}
+    if not isinstance(value, dict) or not all(isinstance(key, str) for key in value):
+        raise TrcError(f"{what} must be a mapping from names to values")
+    return value
