@@ -14,6 +14,7 @@ constexpr std::size_t floor_block_bins = 128;
 // Noise passes this in about one bin of 20,000, the floor's own error included.
 constexpr float least_line_snr = 12;
 constexpr float hann_noise_bins = 1.5F;
+constexpr float hann_as_gaussian = 14.2F; // The a of exp(-a t^2), t in windows.
 constexpr float tiny_v2 = 1e-36F;
 
 TRC_VECTORISED void hann_powers(const float* bins, std::size_t count, float scale, float* powers)
@@ -104,39 +105,41 @@ float Spectrum::power_near_v2(double frequency_hz) const
     return std::max(d_power[k], d_power[k + 1]);
 }
 
-Line Spectrum::measure(std::size_t k, float floor_v2) const
+std::optional<Line> Spectrum::measure(std::size_t k, float floor_v2) const
 {
-    const cfloat below = hann_bin(k - 1);
     const cfloat peak = hann_bin(k);
-    const cfloat above = hann_bin(k + 1);
-    const float low = std::sqrt(d_power[k - 1]);
-    const float top = std::sqrt(d_power[k]);
-    const float high = std::sqrt(d_power[k + 1]);
+    const cfloat below = hann_bin(k - 1) / peak;
+    const cfloat above = hann_bin(k + 1) / peak;
+    const float low = std::sqrt(power(below)) + 1e-6F;
+    const float high = std::sqrt(power(above)) + 1e-6F;
 
     Line line;
     line.snr = d_power[k] / floor_v2;
-    // Exact for a steady line under a Hann window.
-    float offset = 2 * (high - low) / (low + 2 * top + high);
-    const float angle = pi * offset;
-    const float gain = (angle == 0 ? 1 : std::sin(angle) / angle) / (1 - square(offset));
-    line.amplitude_v = peak / gain;
-    line.error_hz = d_bin_hz * (0.003F + 0.6F / std::sqrt(line.snr));
+    const float scatter = 1 / std::sqrt(line.snr);
+    line.error_hz = d_bin_hz * (0.003F + 0.6F * scatter);
 
     // A sweep bends the phase across the peak. Near its top the window is close to a Gaussian,
     // exp(-a t^2), whose chirp has the spectrum exp(-pi^2 f^2 / (a - j pi sweep)).
-    const cfloat bend = (below / peak) * (above / peak);
-    const cfloat curvature(std::log(std::abs(bend) + tiny_v2), std::arg(bend));
-    if (std::abs(curvature.imag()) > 8 / std::sqrt(line.snr) + 0.05F) {
-        const cfloat width = static_cast<float>(-2 * pi * pi) / curvature;
-        const cfloat widening = width / std::max(width.real(), 1.0F);
-        line.sweep_hz_per_s = -width.imag() / pi * square(d_bin_hz);
-        offset = std::clamp<float>(std::log((high + tiny_v2) / (low + tiny_v2)) /
-                                       (-2 * curvature.real() + tiny_v2),
-                                   -0.5, 0.5);
+    const cfloat curvature(std::log(low * high), std::arg(below * above));
+    const float bend_variance =
+        1 / square(low) + 1 / square(high) + 4 - (8 / low + 8 / high - 1 / (low * high)) / 3;
+    float offset = 0;
+    if (std::abs(curvature.imag()) > 2.5F * scatter * std::sqrt(bend_variance) + 0.05F) {
+        const float sweep = (static_cast<float>(two_pi) / curvature).imag();
+        const cfloat widening(1, -pi * sweep / hann_as_gaussian);
+        offset =
+            std::clamp(std::log(high / low) / std::max(-2 * curvature.real(), 1e-3F), -0.5F, 0.5F);
+        line.sweep_hz_per_s = sweep * square(d_bin_hz);
         line.amplitude_v =
             peak * std::sqrt(widening) * std::exp(-curvature * square(offset) / 2.0F);
-        line.error_hz *= std::norm(widening);
-        line.error_hz += 0.02F * d_bin_hz * std::abs(widening);
+        line.error_hz = (line.error_hz + 0.01F * d_bin_hz) * power(widening);
+    } else if (low + high < 1.4F + 2 * scatter) {
+        // Exact for a steady line under a Hann window.
+        offset = 2 * (high - low) / (low + 2 + high);
+        const float angle = pi * offset;
+        line.amplitude_v = peak * (1 - square(offset)) * (angle == 0 ? 1 : angle / std::sin(angle));
+    } else {
+        return std::nullopt; // Too wide for a line: the top of a pulse's spectrum.
     }
     line.frequency_hz = (k + static_cast<double>(offset)) * d_bin_hz;
     return line;
@@ -154,7 +157,8 @@ void Spectrum::find_lines(std::vector<Line>& lines, std::size_t most, float leas
         for (std::size_t k = from; k < to; ++k)
             if (d_power[k] > least_v2 && d_power[k] > d_power[k - 1] &&
                 d_power[k] >= d_power[k + 1])
-                lines.push_back(measure(k, std::max(floor, 1e-12F * d_power[k])));
+                if (const auto line = measure(k, std::max(floor, 1e-12F * d_power[k])))
+                    lines.push_back(*line);
     }
     const auto kept = lines.begin() + std::min(most, lines.size());
     std::partial_sort(lines.begin(), kept, lines.end(), [](const Line& a, const Line& b) {

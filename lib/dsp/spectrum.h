@@ -2,6 +2,7 @@
 
 #include "dsp/fft.h"
 
+#include <optional>
 #include <vector>
 
 namespace gr::trc::dsp {
@@ -45,7 +46,7 @@ public:
 
 private:
     cfloat hann_bin(std::size_t k) const;
-    Line measure(std::size_t k, float floor_v2) const;
+    std::optional<Line> measure(std::size_t k, float floor_v2) const;
 
     RealFft d_fft;
     double d_bin_hz;

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "dsp/impulse_fit.h"
+#include "dsp/spectrum.h"
+
+namespace gr::trc::dsp {
+
+//! One sample that stands far above its neighbours, as in the crackle of an arc.
+struct Spike {
+    std::size_t sample;
+    float volts;
+};
+
+struct Impulses {
+    std::vector<Impulse> pulses; //!< The strongest first.
+    std::vector<Spike> spikes;
+
+    //! Adds `gain` times the spikes and the pulses, or only the pulses that fit, to their window.
+    void add_to(float* window, double rate_hz, float gain = 1, bool fitting_only = false) const;
+    float peak_v() const;
+};
+
+/*!
+ * Finds the pulses and spikes of a window. The strong lines are taken out first: they would
+ * hide weak pulses, and blur the edges of the others.
+ */
+class ImpulseEstimator
+{
+public:
+    static constexpr std::size_t default_most_pulses = 8;
+
+    ImpulseEstimator(std::size_t size, double rate_hz,
+                     std::size_t most_pulses = default_most_pulses);
+
+    //! `spectrum` is that of `samples`.
+    void estimate(const float* samples, const Spectrum& spectrum, Impulses& found);
+
+private:
+    void strip_lines(const float* samples, const Spectrum& spectrum);
+    float measure_blocks();
+    bool take_spikes(float background_v2, std::vector<Spike>& spikes);
+    void take_pulses(float background_v2, std::vector<Impulse>& pulses);
+    std::pair<std::size_t, std::size_t> grow_run(std::size_t peak, float least_v2) const;
+    bool is_trace_of_line(const Impulse& pulse) const;
+
+    double d_rate_hz;
+    std::size_t d_most_pulses;
+    std::size_t d_block_size;
+    ImpulseFitter d_fitter;
+    std::vector<Line> d_lines;
+    std::vector<float> d_rest;
+    std::vector<float> d_block_v2;
+    std::vector<float> d_sorted_v2;
+};
+
+} // namespace gr::trc::dsp
