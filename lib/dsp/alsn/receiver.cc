@@ -1,0 +1,167 @@
+#include "dsp/alsn/receiver.h"
+
+#include "dsp/alsn/converters.h"
+#include "dsp/alsn/crackle_filter.h"
+#include "dsp/alsn/mains_meter.h"
+#include "dsp/alsn/reader.h"
+#include "dsp/checks.h"
+#include "dsp/health.h"
+
+namespace gr::trc::dsp::alsn {
+
+namespace {
+
+constexpr double longest_window_s = 8;
+
+//! The shortest window that holds a whole period of every code, with the baseband filter's ends.
+double one_cycle_s(const std::vector<Pattern>& patterns)
+{
+    double longest_s = 1.2;
+    for (const Pattern& pattern : patterns)
+        longest_s = std::max(longest_s, pattern.period_s);
+    return std::round(100 * longest_s + 14) / 100;
+}
+
+const alsn_receiver_settings& validated(const alsn_receiver_settings& s)
+{
+    require_alsn_carrier(s.carrier_hz, s.rate_hz);
+    require_level(s.level_v);
+    require(s.receiver == "auto" || s.receiver == "joint" || s.receiver == "nonlinear",
+            "receiver must be auto, joint or nonlinear, not '" + s.receiver + "'");
+    require_between("window", s.window_s, one_cycle_s(make_patterns(s.timings)), longest_window_s,
+                    "s with these timings");
+    require_between("hop", s.hop_s, step_s, s.window_s, "s (the window)");
+    require_between("residual", s.residual, 0.05, 1);
+    require_between("tolerance", s.tolerance_s, 0.005, 0.1, "s");
+    require_between("margin", s.margin_nats, 0, 100, "nats");
+    require(s.priors.size() == 4, "priors must be four weights: green, yellow, red-yellow, none");
+    for (const double prior : s.priors)
+        require_between("priors", prior, 1e-30, 1e30);
+    require_between("confirm", s.confirm_s, 0, 60, "s");
+    require_between("hold", s.hold_s, 0, 60, "s");
+    require_volts("full_scale", s.full_scale_v);
+    return s;
+}
+
+} // namespace
+
+//! Everything that is built from the settings.
+struct Receiver::Stages {
+    Stages(const Settings& s, std::size_t window_samples)
+        : patterns(make_patterns(s.timings)), baseband(s.rate_hz, s.carrier_hz, window_samples),
+          mains_meter(s.rate_hz, s.carrier_hz, window_samples),
+          whole(s, patterns, baseband.size(), true),
+          latest(s, patterns,
+                 std::min<std::size_t>(std::lround(one_cycle_s(patterns) / step_s) - 3, baseband.size()),
+                 false),
+          weights(baseband.size(), 1)
+    {
+        if (s.receiver == "auto")
+            crackle_filter.emplace(s.rate_hz, s.level_v, window_samples);
+        if (s.receiver == "nonlinear")
+            converters.emplace(s.rate_hz, s.carrier_hz, s.level_v, window_samples);
+    }
+
+    Reading read(const Frame& frame, const Settings& s, Record& record);
+    void describe(const Reading& reading, const Settings& s, Record& record) const;
+
+    const std::vector<Pattern> patterns;
+    std::optional<CrackleFilter> crackle_filter;
+    std::optional<Converters> converters;
+    Baseband baseband;
+    MainsMeter mains_meter;
+    Reader whole, latest;
+    Series envelope;
+    std::vector<double> weights;
+};
+
+Reading Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
+{
+    const float* window = crackle_filter ? crackle_filter->clean(frame) : frame.samples;
+    const double gain = crackle_filter ? 1 : 1 / s.level_v;
+    if (converters)
+        converters->run(window, envelope, weights);
+    else
+        baseband.run(window, gain, envelope);
+
+    Reading reading = whole.read(envelope, weights);
+    describe(reading, s, record);
+    if (const auto mains = mains_meter.measure(window, gain, whole.fit())) {
+        record.mains_hz = mains->frequency_hz;
+        record.mains_v = mains->amplitude * s.level_v;
+    }
+    return reading;
+}
+
+void Receiver::Stages::describe(const Reading& reading, const Settings& s, Record& record) const
+{
+    const Fit& fit = whole.fit();
+    const Placement& placement = fit.keying.placement;
+    record.reason = reading.reason;
+    record.margin_nats = reading.margin_nats;
+    record.impulse_count = fit.bells.size();
+    // A value holds the noise of both sides of the carrier, as a peak amplitude.
+    const double band_hz = 1 / (steps_per_independent_value * step_s);
+    record.noise_v = s.level_v * std::sqrt(fit.noise_power / 2 * noise_band_hz / band_hz);
+    if (reading.has_signal || reading.is_like_code)
+        record.amplitude_v = s.level_v * fit.keying.amplitude();
+    if (reading.is_like_code) {
+        record.nearest_code = name(placement.pattern->code);
+        record.transmitter = placement.pattern->transmitter;
+        record.carrier_hz = s.carrier_hz + fit.keying.coherent_turns_per_step() / step_s;
+        record.period_ms = std::round(10000 * step_s * placement.period()) / 10;
+        record.elements = reading.elements;
+    }
+}
+
+Receiver::Receiver(const Settings& settings)
+    : d_settings(validated(settings)), d_framer(settings.rate_hz, settings.window_s, settings.hop_s),
+      d_stages(std::make_unique<Stages>(settings, d_framer.size())),
+      d_cab(settings.confirm_s, settings.hold_s)
+{
+}
+
+Receiver::~Receiver() = default;
+
+void Receiver::configure(const Settings& settings)
+{
+    const Settings& s = validated(settings);
+    const Settings& old = d_settings;
+    std::optional<Framer> framer;
+    if (s.rate_hz != old.rate_hz || s.window_s != old.window_s || s.hop_s != old.hop_s) {
+        const double position = d_framer.position() * s.rate_hz / old.rate_hz;
+        framer.emplace(s.rate_hz, s.window_s, s.hop_s, std::llround(position));
+    }
+    d_stages = std::make_unique<Stages>(s, framer ? framer->size() : d_framer.size());
+    if (framer || s.carrier_hz != old.carrier_hz)
+        d_cab.lose_code();
+    if (framer)
+        d_framer = std::move(*framer);
+    d_cab.set_times(s.confirm_s, s.hold_s);
+    d_settings = s;
+}
+
+Receiver::Record Receiver::receive(const Frame& frame)
+{
+    Record record;
+    record.start_s = frame.start_s;
+    record.end_s = frame.end_s;
+    record.reason =
+        reason(check_health(frame.samples, frame.size, d_settings.level_v, d_settings.full_scale_v));
+    if (record.reason) {
+        d_code = Code::none;
+        d_cab.lose_code();
+    } else {
+        Stages& stages = *d_stages;
+        d_code = stages.read(frame, d_settings, record).code;
+        const bool may_be_changing = d_code == Code::none && d_cab.shows_code();
+        d_cab.update(frame.end_s, d_code,
+                     may_be_changing ? stages.latest.read(stages.envelope, stages.weights).code
+                                     : Code::none);
+    }
+    record.code = name(d_code);
+    record.aspect = name(d_cab.aspect());
+    return record;
+}
+
+} // namespace gr::trc::dsp::alsn

@@ -1,0 +1,21 @@
+#include "binders.h"
+#include "dsp/alsn/generator.h"
+#include "dsp/alsn/receiver.h"
+
+#include <gnuradio/trc/alsn_receiver.h>
+#include <gnuradio/trc/alsn_source.h>
+
+namespace gr::trc::bindings {
+
+void bind_alsn(py::module_& module)
+{
+    bind_receiver<dsp::alsn::Receiver>(module, "AlsnReceiver");
+    bind_generator<dsp::alsn::Generator>(module, "AlsnGenerator");
+    bind_block<alsn_receiver>(module, "alsn_receiver",
+                              "Reads ALSN codes from volts. Messages: records. Optional streams, "
+                              "one item a record: aspect, code, amplitude.");
+    bind_block<alsn_source>(module, "alsn_source",
+                            "An ALSN code transmitter, in volts: one code, or a sequence of them.");
+}
+
+} // namespace gr::trc::bindings
