@@ -3,16 +3,23 @@
 A measuring tool, not certified safety equipment.
 """
 
+from . import _native
 from ._native import interference_source
 from ._native import version as __version__
 from .decoding import Decoder, decode
 from .errors import TrcError
 from .simulation import simulate
+from .systems.blocks import with_system as _with_system
+
+alsn_receiver = _with_system(_native.alsn_receiver, "alsn")
+alsn_source = _with_system(_native.alsn_source, "alsn")
 
 __all__ = [
     "Decoder",
     "TrcError",
     "__version__",
+    "alsn_receiver",
+    "alsn_source",
     "decode",
     "interference_source",
     "simulate",

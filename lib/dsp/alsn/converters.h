@@ -7,10 +7,16 @@
 namespace gr::trc::dsp::alsn {
 
 //! v(u) / rho of eq. (17), as a function of (u / sigma)^2.
-inline float correlation_weight(float ratio2) { return 1 / (1 + ratio2); }
+inline float correlation_weight(float ratio2)
+{
+    return 1 / (1 + ratio2);
+}
 
 //! w(u) / rho of eq. (18), as a function of (u / sigma)^2.
-inline float energy_weight(float ratio2) { return (1 - ratio2) / square(1 + ratio2); }
+inline float energy_weight(float ratio2)
+{
+    return (1 - ratio2) / square(1 + ratio2);
+}
 
 /*!
  * sigma over the median of |u|. The paper's expansion needs a signal weaker than sigma. At 4 it

@@ -9,7 +9,8 @@ namespace gr::trc::dsp::alsn {
 
 namespace {
 
-// Taps stay about this far apart at any rate, so that a spike of several samples is still a surprise.
+// Taps stay about this far apart at any rate, so that a spike of several samples is still a
+// surprise.
 constexpr double tap_rate_hz = 4000;
 constexpr double segment_s = 0.2;
 constexpr std::size_t least_segment_samples = 96;
@@ -113,8 +114,8 @@ void CrackleFilter::adapt(std::size_t end)
     sample_magnitudes(&d_errors[first], d_segment_samples, statistics_samples, d_scratch);
     const float median = quantile(d_scratch, 0.5);
     const bool heavy = energy > heavy_tail_ratio * square(median) * d_segment_samples;
-    d_sigma = std::max(sigma_over_median * median * (heavy ? 1 : light_tail_opening),
-                       least_sigma_levels);
+    d_sigma =
+        std::max(sigma_over_median * median * (heavy ? 1 : light_tail_opening), least_sigma_levels);
     float slope = 0;
     for (const float error : d_scratch)
         slope += energy_weight(square(error / d_sigma));

@@ -28,7 +28,8 @@ double parse_seconds(const std::string& digits)
     return seconds;
 }
 
-Pattern find_pattern(const std::vector<Pattern>& patterns, const std::string& transmitter, Code code)
+Pattern find_pattern(const std::vector<Pattern>& patterns, const std::string& transmitter,
+                     Code code)
 {
     if (code == Code::none)
         return {transmitter, code, {0, 1}, 1};
@@ -60,8 +61,8 @@ std::vector<Generator::Step> Generator::parse_sequence(const Settings& settings)
                 "each code of a sequence needs its seconds, as in green:10,yellow:8");
         const double seconds =
             colon == item.npos ? INFINITY : parse_seconds(trimmed(item.substr(colon + 1)));
-        steps.push_back({find_pattern(patterns, settings.transmitter, code),
-                         is_sequence ? seconds : INFINITY});
+        steps.push_back(
+            {find_pattern(patterns, settings.transmitter, code), is_sequence ? seconds : INFINITY});
     }
     return steps;
 }

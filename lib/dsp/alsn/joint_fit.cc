@@ -41,7 +41,10 @@ double energy(const Series& values)
     return sum;
 }
 
-bool is_on_carrier(const PowerLine& line) { return std::abs(line.offset_hz()) < on_carrier_hz; }
+bool is_on_carrier(const PowerLine& line)
+{
+    return std::abs(line.offset_hz()) < on_carrier_hz;
+}
 
 } // namespace
 
@@ -162,7 +165,8 @@ bool JointFit::add_line(double least_near_share, double least_amplitude)
         return false;
     d_line_search.analyse(d_residual);
     const PowerLine line = d_line_search.strongest(-whole_band_hz, whole_band_hz);
-    const double share = std::abs(line.offset_hz()) < near_carrier_hz ? least_near_share : far_share;
+    const double share =
+        std::abs(line.offset_hz()) < near_carrier_hz ? least_near_share : far_share;
     if (line.amplitude < least_amplitude ||
         d_size * square(line.amplitude) < share * energy(d_residual))
         return false;
@@ -252,7 +256,8 @@ void JointFit::read_solution()
         const cdouble mean = d_solver.coefficient(column);
         const auto turns = [&](int degree) {
             const cdouble term = d_solver.coefficient(column + degree);
-            const double angle = (term * std::conj(mean)).imag() / (power(mean) + power(term) + 1e-60);
+            const double angle =
+                (term * std::conj(mean)).imag() / (power(mean) + power(term) + 1e-60);
             return angle / two_pi;
         };
         // The polynomials of degree 1 and 2 rise by sqrt(12) t / N and by sqrt(180) (t / N)^2.
@@ -297,7 +302,8 @@ void JointFit::weigh()
         misfit += d_fit.weights[k] * power(d_residual[k]);
     }
     const double fitted = d_solver.column_count() - bell_columns * d_fit.bells.size();
-    d_fit.noise_power = misfit / std::max(weight - steps_per_independent_value * fitted, 0.3 * weight + 1);
+    d_fit.noise_power =
+        misfit / std::max(weight - steps_per_independent_value * fitted, 0.3 * weight + 1);
 
     for (Pulse& pulse : d_fit.keying.pulses) {
         const Span where = span(pulse.rise.found, pulse.fall.found, d_size);

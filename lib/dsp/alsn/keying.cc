@@ -143,8 +143,9 @@ void Keying::fit_placement()
     // The constant keeps a few close edges from setting the speed.
     const double slope =
         (rises.covariance() + falls.covariance()) / (rises.spread() + falls.spread() + 100);
-    const double shift = ((rises.y - slope * rises.x) / rises.weight +
-                          (falls.y - slope * falls.x) / falls.weight) / 2;
+    const double shift =
+        ((rises.y - slope * rises.x) / rises.weight + (falls.y - slope * falls.x) / falls.weight) /
+        2;
     placement.origin += shift + slope * placement.origin;
     placement.stretch *= 1 + slope;
     for (Pulse& pulse : pulses) {

@@ -25,7 +25,7 @@ struct Edge {
 struct Pulse {
     std::size_t element = 0; //!< Its index in the pattern's lengths.
     Edge rise, fall;
-    cdouble amplitude = 0; //!< A + jB of the paper, in levels.
+    cdouble amplitude = 0;  //!< A + jB of the paper, in levels.
     double clear_steps = 0; //!< How much of it can be seen.
 
     //! Enough of it can be seen to trust its amplitude.

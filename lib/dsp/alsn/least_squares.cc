@@ -41,7 +41,8 @@ void LeastSquares::solve(const Series& values, const std::vector<double>& weight
             const Span shared{std::max(own.first, d_spans[row].first),
                               std::min(own.end, d_spans[row].end)};
             d_matrix[column * count + row] =
-                shared.first < shared.end ? dot(&d_values[row * d_size], d_weighted.data(), shared) : 0;
+                shared.first < shared.end ? dot(&d_values[row * d_size], d_weighted.data(), shared)
+                                          : 0;
         }
         d_matrix[column * count + column] += ridge;
     }

@@ -31,7 +31,8 @@ std::optional<Mains> MainsMeter::measure(const float* window, double gain, const
             strongest = found;
     }
     // The edges of the signal itself leave lines of up to this size.
-    const bool is_real = strongest && strongest->amplitude > 0.05 * std::max(1.0, fit.keying.amplitude());
+    const bool is_real =
+        strongest && strongest->amplitude > 0.05 * std::max(1.0, fit.keying.amplitude());
     return is_real ? strongest : std::nullopt;
 }
 
@@ -54,10 +55,12 @@ std::optional<Mains> MainsMeter::in_own_band(double nominal_hz, const Fit& fit) 
     const PowerLine line = d_search.strongest(offset_hz - reach_hz, offset_hz + reach_hz);
     // Noise and impulses have no line that stands out from the spectrum beside it.
     const double beside = d_search.strongest(-2, 2).amplitude;
-    const double noise = std::sqrt(steps_per_independent_value * fit.noise_power / d_envelope.size());
+    const double noise =
+        std::sqrt(steps_per_independent_value * fit.noise_power / d_envelope.size());
     if (line.amplitude < std::max(2 * beside, 4 * noise) || nominal_hz + reach_hz > d_rate_hz / 2)
         return std::nullopt;
-    return Mains{centre_hz + line.offset_hz(), line.amplitude / Baseband::response(line.offset_hz())};
+    return Mains{centre_hz + line.offset_hz(),
+                 line.amplitude / Baseband::response(line.offset_hz())};
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -108,7 +108,8 @@ void Reader::weigh_evidence()
         // Each value is set against the nearest pulse.
         const Pulse& pulse = keying.pulses[i];
         const bool is_last = i + 1 == keying.pulses.size();
-        const double to = is_last ? size() : (pulse.fall.found + keying.pulses[i + 1].rise.found) / 2;
+        const double to =
+            is_last ? size() : (pulse.fall.found + keying.pulses[i + 1].rise.found) / 2;
         const cdouble turn = std::polar(1.0, -std::arg(pulse.amplitude));
         const double height = keying.height(pulse) + 1e-30;
         const Span nearest = span(from, to, size());
@@ -142,7 +143,8 @@ double Reader::margin_nats()
     const Code code = d_fit->keying.placement.pattern->code;
     Channels bonus = d_log_priors;
     bonus[static_cast<int>(Code::none)] += search_nats;
-    const double rival = d_joint_fit.templates().best_rival(d_evidence, code, bonus, d_guard_changes);
+    const double rival =
+        d_joint_fit.templates().best_rival(d_evidence, code, bonus, d_guard_changes);
     // The rivals cannot move their edges, so neither may the candidate.
     const double lead = score(&Edge::placed) + bonus[static_cast<int>(code)] - rival;
     return lead - std::max(0.0, forged_steps * d_step_nats - forgery_nats);
@@ -154,9 +156,11 @@ const char* Reader::absence() const
     const double level_nats = 5 / (steps_per_independent_value * d_fit->noise_power + 1e-60);
     if (level_nats < d_settings.margin_nats)
         return "noise";
-    const bool steady = std::any_of(d_fit->lines.begin(), d_fit->lines.end(), [this](const auto& line) {
-        return std::abs(line.offset_hz()) < most_offset_hz && line.amplitude >= d_settings.residual;
-    });
+    const bool steady =
+        std::any_of(d_fit->lines.begin(), d_fit->lines.end(), [this](const auto& line) {
+            return std::abs(line.offset_hz()) < most_offset_hz &&
+                   line.amplitude >= d_settings.residual;
+        });
     return steady ? "steady-carrier" : "no-signal";
 }
 
@@ -226,7 +230,8 @@ bool Reader::keeps_time(const std::vector<alsn_element>& elements) const
 {
     const double stretch = d_fit->keying.placement.stretch;
     // Noise moves an edge by about 1 / sqrt(step_nats) steps. That comes on top of the tolerance.
-    const double allowed_ms = 1000 * std::hypot(d_settings.tolerance_s, 4 * step_s / std::sqrt(d_step_nats));
+    const double allowed_ms =
+        1000 * std::hypot(d_settings.tolerance_s, 4 * step_s / std::sqrt(d_step_nats));
     return std::abs(stretch - 1) <= most_speed_error &&
            std::all_of(elements.begin(), elements.end(), [&](const alsn_element& element) {
                return !element.length_ms ||

@@ -52,7 +52,8 @@ struct Receiver::Stages {
           mains_meter(s.rate_hz, s.carrier_hz, window_samples),
           whole(s, patterns, baseband.size(), true),
           latest(s, patterns,
-                 std::min<std::size_t>(std::lround(one_cycle_s(patterns) / step_s) - 3, baseband.size()),
+                 std::min<std::size_t>(std::lround(one_cycle_s(patterns) / step_s) - 3,
+                                       baseband.size()),
                  false),
           weights(baseband.size(), 1)
     {
@@ -115,7 +116,8 @@ void Receiver::Stages::describe(const Reading& reading, const Settings& s, Recor
 }
 
 Receiver::Receiver(const Settings& settings)
-    : d_settings(validated(settings)), d_framer(settings.rate_hz, settings.window_s, settings.hop_s),
+    : d_settings(validated(settings)),
+      d_framer(settings.rate_hz, settings.window_s, settings.hop_s),
       d_stages(std::make_unique<Stages>(settings, d_framer.size())),
       d_cab(settings.confirm_s, settings.hold_s)
 {
@@ -146,8 +148,8 @@ Receiver::Record Receiver::receive(const Frame& frame)
     Record record;
     record.start_s = frame.start_s;
     record.end_s = frame.end_s;
-    record.reason =
-        reason(check_health(frame.samples, frame.size, d_settings.level_v, d_settings.full_scale_v));
+    record.reason = reason(
+        check_health(frame.samples, frame.size, d_settings.level_v, d_settings.full_scale_v));
     if (record.reason) {
         d_code = Code::none;
         d_cab.lose_code();

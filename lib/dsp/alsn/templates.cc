@@ -12,7 +12,10 @@ namespace {
 // Close enough to find the edges of any transmitter within 5 % of its speed.
 constexpr double stretches[] = {1, 0.968, 1.032};
 
-int rank(const Placement& placement) { return static_cast<int>(placement.pattern->code); }
+int rank(const Placement& placement)
+{
+    return static_cast<int>(placement.pattern->code);
+}
 
 //! Where the window changes code at k, `head` is the best score before k and `tail` the best after.
 TRC_VECTORISED void keep_best(const float* score, std::size_t count, float bonus, float* head,

@@ -4,6 +4,7 @@ namespace py = pybind11;
 
 namespace gr::trc::bindings {
 void bind_interference(py::module_& module);
+void bind_alsn(py::module_& module);
 } // namespace gr::trc::bindings
 
 PYBIND11_MODULE(_native, module)
@@ -22,4 +23,5 @@ PYBIND11_MODULE(_native, module)
     });
 
     bind_interference(module);
+    bind_alsn(module);
 }

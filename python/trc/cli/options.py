@@ -58,8 +58,8 @@ def _settings_options(
     owners_by_help: dict[str, dict[str, list[str]]] = {}
     for owner, native in natives.items():
         for name, default, text in native.describe():
-            # Lists are tables, which come from the system's definition.
-            if name in hidden or isinstance(default, list):
+            # Lists and mappings are tables, which come from the system's definition.
+            if name in hidden or isinstance(default, list | dict):
                 continue
             if default and (owner, name) not in without_default:
                 text += (

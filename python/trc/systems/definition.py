@@ -13,9 +13,10 @@ from typing import Any
 import yaml
 
 from ..errors import TrcError
+from .alsn import ALSN
 from .family import Family
 
-FAMILIES: dict[str, Family] = {family.name: family for family in ()}
+FAMILIES: dict[str, Family] = {family.name: family for family in (ALSN,)}
 
 FORMAT = 1
 MOST_BYTES = 2**20
