@@ -8,6 +8,8 @@ from ._native import interference_source
 from ._native import version as __version__
 from .decoding import Decoder, decode
 from .errors import TrcError
+from .live.lamp import lamp
+from .live.rail_voltage import rail_voltage
 from .simulation import simulate
 from .systems.blocks import with_system as _with_system
 
@@ -22,5 +24,7 @@ __all__ = [
     "alsn_source",
     "decode",
     "interference_source",
+    "lamp",
+    "rail_voltage",
     "simulate",
 ]

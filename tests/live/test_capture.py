@@ -4,6 +4,7 @@ from contextlib import closing
 
 import numpy as np
 import pytest
+
 from gnuradio.trc.errors import TrcError
 from gnuradio.trc.live.capture import Capture
 from gnuradio.trc.live.devices import Sdr, SoundCard
@@ -32,7 +33,9 @@ def take(device, duration_s=np.inf, **options):
 
 def amplitude(volts, rate_hz, frequency_hz):
     middle = volts[round(0.3 * rate_hz) : round(0.7 * rate_hz)]
-    return 2 * abs(np.mean(middle * np.exp(-2j * np.pi * frequency_hz / rate_hz * np.arange(len(middle)))))
+    return 2 * abs(
+        np.mean(middle * np.exp(-2j * np.pi * frequency_hz / rate_hz * np.arange(len(middle))))
+    )
 
 
 @pytest.mark.parametrize("channel", [1, 2])
@@ -63,7 +66,8 @@ def test_an_upconverted_signal_keeps_its_frequencies_and_levels(bench):
     ],
 )
 def test_each_way_for_a_radio_to_fail_is_reported_after_its_last_sample(bench, end, event, cause):
-    volts, rate_hz, faults = take(Sdr(bench.sdr(RATE, tone(420), end=end, speed=4)), timeout=0.5)
+    radio = Sdr(bench.sdr(RATE, tone(420), end=end))
+    volts, rate_hz, faults = take(radio, timeout=30 if end == "crash" else 1)
     assert [fault.event for fault in faults] == [event]
     assert cause in faults[0].message
     assert len(volts) == rate_hz

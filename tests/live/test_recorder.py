@@ -1,13 +1,14 @@
 import resource
 from contextlib import closing
-from datetime import datetime, timezone
+from datetime import UTC, datetime
 
 import numpy as np
 import pytest
 import soundfile
+from scipy.io import wavfile
+
 from gnuradio.trc.errors import TrcError
 from gnuradio.trc.live.recorder import Recorder, wav_header
-from scipy.io import wavfile
 
 VOLTS = np.array([0.5, -30.0, np.nan, 1e-9], np.float32)
 
@@ -15,7 +16,7 @@ VOLTS = np.array([0.5, -30.0, np.nan, 1e-9], np.float32)
 def test_the_file_is_valid_after_every_write(tmp_path):
     path = tmp_path / "run.wav"
     with closing(Recorder(path, 8000)) as recorder:
-        recorder.set_start(datetime(2026, 3, 1, 14, 32, tzinfo=timezone.utc))
+        recorder.set_start(datetime(2026, 3, 1, 14, 32, tzinfo=UTC))
         for count in range(1, 4):
             recorder.write(VOLTS)
             rate, samples = wavfile.read(path)  # unlike libsndfile, it trusts the header
@@ -65,7 +66,7 @@ def test_a_file_is_overwritten_only_when_forced(tmp_path):
     assert soundfile.info(path).frames == 0
 
 
-@pytest.mark.parametrize(("name", "cause"), [("run.flac", "WAV"), ("no/run.wav", "No such file")])
+@pytest.mark.parametrize(("name", "cause"), [("run.flac", "WAV"), ("no/run.wav", "does not exist")])
 def test_bad_targets_are_refused(tmp_path, name, cause):
     with pytest.raises(TrcError, match=cause):
         Recorder(tmp_path / name, 8000)

@@ -66,6 +66,12 @@ class Capture:
         self._dropped = False
         self._heard_s = math.inf
 
+    def __str__(self) -> str:
+        text = f"{self.device}, channel {self.device.channel}, at {self._driver.rate_hz:.10g} Hz"
+        if self._driver.center_hz is None:
+            return text
+        return f"{text}, centred on {self._driver.center_hz:.10g} Hz of the rail"
+
     def start(self) -> None:
         """Begin sampling. Apart from opening, so that nothing piles up while the rest is set up."""
         self._driver.start()

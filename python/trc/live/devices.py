@@ -15,6 +15,8 @@ _AUDIO_RATES_HZ = (1_000, 768_000)
 HIGHEST_SDR_RATE_HZ = 20e6
 # Tried in turn: low rates are cheap, and radios make round ones exactly.
 _SDR_RATES_HZ = (48e3, 96e3, 192e3, 250e3, 1e6, 2e6)
+# ALSA lists these filters among its devices.
+_NO_INPUTS = {"null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"}
 
 
 @dataclass(frozen=True)
@@ -177,7 +179,9 @@ def list_sound_cards() -> list[tuple[str, str]]:
             cards.append([line])
         elif cards:
             cards[-1].append(line.strip())
-    return [(name, "; ".join(description)) for name, *description in cards if name != "null"]
+    return [
+        (name, "; ".join(description)) for name, *description in cards if name not in _NO_INPUTS
+    ]
 
 
 def list_sdrs() -> list[tuple[str, str]]:
@@ -185,7 +189,9 @@ def list_sdrs() -> list[tuple[str, str]]:
     try:
         import SoapySDR
     except ImportError:
-        raise TrcError("listing SDRs needs SoapySDR for Python (Debian: python3-soapysdr)") from None
+        raise TrcError(
+            "listing SDRs needs SoapySDR for Python (Debian: python3-soapysdr)"
+        ) from None
     radios = []
     for found in map(dict, SoapySDR.Device.enumerate()):
         keys = [key for key in ("driver", "serial", "device_id") if found.get(key)]

@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import TrcError
+from ..outputs import refuse_existing
 
 _SAMPLE = np.dtype("<f4")
 _IEEE_FLOAT = 3
@@ -38,15 +39,21 @@ def wav_header(rate_hz: int, frames: int, date: str) -> bytes:
     else:
         kind, first = b"RF64", _chunk(b"ds64", sizes.pack(riff_bytes, data_bytes, frames, 0))
         riff_bytes = data_bytes = _SEE_DS64
-    return kind + struct.pack("<I", riff_bytes) + b"WAVE" + first + middle + struct.pack("<I", data_bytes)
+    return (
+        kind
+        + struct.pack("<I", riff_bytes)
+        + b"WAVE"
+        + first
+        + middle
+        + struct.pack("<I", data_bytes)
+    )
 
 
 def check_target(path: Path, *, force: bool) -> None:
     """Refuse a file that a recording may not go to, before any device is opened."""
     if path.suffix.lower() != ".wav":
         raise TrcError(f"cannot record to {path}: recordings are float WAV, so name it *.wav")
-    if path.exists() and not force:
-        raise TrcError(f"{path} exists; --force overwrites it")
+    refuse_existing(path, force)
 
 
 class Recorder:

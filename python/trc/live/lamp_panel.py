@@ -1,0 +1,93 @@
+"""The Qt widget of the lamp block."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Any
+
+from PyQt5 import QtCore, QtGui, QtWidgets
+
+_RED, _YELLOW, _GREEN, _WHITE, _DARK = "#e5342b", "#f6c61b", "#22b14c", "#f2f2f2", "#20242a"
+_COLOURS = {
+    "clear": (_GREEN, _GREEN),
+    "green": (_GREEN, _GREEN),
+    "yellow": (_YELLOW, _YELLOW),
+    "red-yellow": (_RED, _YELLOW),
+    "white": (_WHITE, _WHITE),
+}
+# Record fields to show under the reading, where a record has them.
+_DETAILS = {
+    "command": "command {}",
+    "amplitude": "signal {:.3f} V",
+    "noise_v": "noise {:.3f} V",
+    "margin": "margin {:.1f}",
+    "carrier_hz": "carrier {:.1f} Hz",
+}
+
+
+class _Light(QtWidgets.QWidget):
+    def __init__(self) -> None:
+        super().__init__()
+        self.colours = (_RED, _RED)
+        self.setFixedSize(96, 96)
+
+    def paintEvent(self, _: QtGui.QPaintEvent | None) -> None:
+        painter = QtGui.QPainter(self)
+        painter.setRenderHint(QtGui.QPainter.Antialiasing)
+        painter.setPen(QtCore.Qt.NoPen)
+        lens = self.rect().adjusted(6, 6, -6, -6)
+        for half, colour in enumerate(self.colours):
+            glow = QtGui.QRadialGradient(lens.center(), lens.width() / 2)
+            glow.setColorAt(0, QtGui.QColor(colour).lighter(135))
+            glow.setColorAt(1, QtGui.QColor(colour).darker(115))
+            painter.setBrush(glow)
+            painter.drawPie(lens, 180 * 16 * half, 180 * 16)  # sixteenths of a degree
+
+
+class LampPanel(QtWidgets.QFrame):
+    """A light, the reading in words, its reason and a line of measurements."""
+
+    # Messages arrive on the scheduler's thread; a signal takes them to Qt's.
+    received = QtCore.pyqtSignal(object)
+
+    def __init__(self, timeout: float) -> None:
+        super().__init__()
+        self.light = _Light()
+        self.reading, self.reason, self.details = labels = [QtWidgets.QLabel() for _ in range(3)]
+        layout = QtWidgets.QGridLayout(self)
+        layout.addWidget(self.light, 0, 0, len(labels), 1)
+        styles = ("font-size: 30px; font-weight: bold", "font-size: 15px", "color: #aab2bd")
+        for row, (label, style) in enumerate(zip(labels, styles, strict=True)):
+            label.setTextFormat(QtCore.Qt.PlainText)
+            label.setStyleSheet(style)
+            # The text must not push the other widgets about as it changes.
+            label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
+            layout.addWidget(label, row, 1)
+        layout.setColumnStretch(1, 1)
+        self.setStyleSheet(f"background: {_DARK}; color: white; border-radius: 6px")
+        self.setMinimumWidth(360)
+        self.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
+
+        self._watchdog = QtCore.QTimer(self)
+        self._watchdog.setSingleShot(True)
+        self._watchdog.setInterval(round(1000 * min(timeout, 86_400)))
+        self._watchdog.timeout.connect(lambda: self._show("no input", "records have stopped", ""))
+        self.received.connect(self._show_record)
+        self._show("no input", "waiting for the first record", "")
+
+    def _show_record(self, record: Mapping[str, Any]) -> None:
+        details = [
+            form.format(record[name])
+            for name, form in _DETAILS.items()
+            if isinstance(record.get(name), int | float)
+        ]
+        reading = record.get("state") or record.get("aspect") or "unknown"
+        self._show(str(reading), str(record.get("reason") or ""), "     ".join(details))
+        self._watchdog.start()
+
+    def _show(self, reading: str, reason: str, details: str) -> None:
+        self.light.colours = _COLOURS.get(reading, (_RED, _RED))
+        self.light.update()
+        self.reading.setText(reading.upper())
+        self.reason.setText(reason)
+        self.details.setText(details)

@@ -1,0 +1,70 @@
+"""Runs a script that grcc made, through its own main(), and saves the records of its blocks.
+
+Usage: run_example.py SCRIPT RECORDS.json [the script's options]
+
+The run ends by itself, or by the script's own signal handler once there are enough records.
+"""
+
+import importlib
+import json
+import os
+import signal
+import sys
+import threading
+import time
+from pathlib import Path
+
+import pmt
+from gnuradio import blocks, gr
+
+ENOUGH_S = 8  # of input: time for any receiver to settle
+SPEED = 20
+
+
+def has_records_port(block):
+    is_block = isinstance(block, gr.gr_python.basic_block)
+    return is_block and "records" in pmt.to_python(block.message_ports_out())
+
+
+def records_of(store):
+    return [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
+
+
+def has_enough(store):
+    count = store.num_messages()
+    return count > 0 and pmt.to_python(store.get_message(count - 1))["end"] >= ENOUGH_S
+
+
+def end_when_enough(stores):
+    while signal.getsignal(signal.SIGTERM) == signal.SIG_DFL or not all(map(has_enough, stores)):
+        time.sleep(0.05)
+    os.kill(os.getpid(), signal.SIGTERM)
+
+
+def main():
+    script, result = Path(sys.argv[1]), Path(sys.argv[2])
+    sys.argv[:3] = [str(script)]
+    sys.path.insert(0, str(script.parent))
+    module = importlib.import_module(script.stem)
+    stores = {}
+
+    class Probed(getattr(module, script.stem)):
+        def __init__(self, **options):
+            super().__init__(**options)
+            for name, block in vars(self).items():
+                if isinstance(block, blocks.throttle):
+                    block.set_sample_rate(SPEED * block.sample_rate())
+                if has_records_port(block):
+                    stores[name] = blocks.message_debug()
+                    self.msg_connect(block, "records", stores[name], "store")
+            threading.Thread(target=end_when_enough, args=(stores.values(),), daemon=True).start()
+
+    try:
+        module.main(top_block_cls=Probed)
+    finally:
+        records = {name: records_of(store) for name, store in stores.items()}
+        result.write_text(json.dumps(records, default=str))
+
+
+if __name__ == "__main__":
+    main()
