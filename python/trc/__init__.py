@@ -15,6 +15,9 @@ from .systems.blocks import with_system as _with_system
 
 alsn_receiver = _with_system(_native.alsn_receiver, "alsn")
 alsn_source = _with_system(_native.alsn_source, "alsn")
+cdma_paper_receiver = _with_system(_native.cdma_paper_receiver, "cdma")
+cdma_receiver = _with_system(_native.cdma_receiver, "cdma")
+cdma_source = _with_system(_native.cdma_source, "cdma")
 
 __all__ = [
     "Decoder",
@@ -22,6 +25,9 @@ __all__ = [
     "__version__",
     "alsn_receiver",
     "alsn_source",
+    "cdma_paper_receiver",
+    "cdma_receiver",
+    "cdma_source",
     "decode",
     "interference_source",
     "lamp",

@@ -14,9 +14,10 @@ import yaml
 
 from ..errors import TrcError
 from .alsn import ALSN
+from .cdma import CDMA
 from .family import Family
 
-FAMILIES: dict[str, Family] = {family.name: family for family in (ALSN,)}
+FAMILIES: dict[str, Family] = {family.name: family for family in (ALSN, CDMA)}
 
 FORMAT = 1
 MOST_BYTES = 2**20

@@ -1,0 +1,25 @@
+#include "binders.h"
+#include "dsp/cdma/generator.h"
+#include "dsp/cdma/paper_receiver.h"
+#include "dsp/cdma/receiver.h"
+
+#include <gnuradio/trc/cdma_paper_receiver.h>
+#include <gnuradio/trc/cdma_receiver.h>
+#include <gnuradio/trc/cdma_source.h>
+
+namespace gr::trc::bindings {
+
+void bind_cdma(py::module_& module)
+{
+    bind_generator<dsp::cdma::Generator>(module, "CdmaGenerator");
+    bind_receiver<dsp::cdma::Receiver>(module, "CdmaReceiver");
+    bind_receiver<dsp::cdma::PaperReceiver>(module, "CdmaPaperReceiver");
+    bind_block<cdma_source>(module, "cdma_source", "The CDMA cab signal, in volts.");
+    bind_block<cdma_receiver>(module, "cdma_receiver",
+                              "Reads CDMA cab signal commands, fitting out tones and impulses.");
+    bind_block<cdma_paper_receiver>(module, "cdma_paper_receiver",
+                                    "The CDMA cab signal receiver of Honcharov and Rybalka's "
+                                    "Fig. 2, for study.");
+}
+
+} // namespace gr::trc::bindings
