@@ -11,6 +11,8 @@ from .errors import TrcError
 from .live.lamp import lamp
 from .live.rail_voltage import rail_voltage
 from .simulation import simulate
+from .sources import Recording, open_recording
+from .sources.block import recording_source
 from .systems.blocks import with_system as _with_system
 
 alsn_receiver = _with_system(_native.alsn_receiver, "alsn")
@@ -21,6 +23,7 @@ cdma_source = _with_system(_native.cdma_source, "cdma")
 
 __all__ = [
     "Decoder",
+    "Recording",
     "TrcError",
     "__version__",
     "alsn_receiver",
@@ -31,6 +34,8 @@ __all__ = [
     "decode",
     "interference_source",
     "lamp",
+    "open_recording",
     "rail_voltage",
+    "recording_source",
     "simulate",
 ]

@@ -7,6 +7,7 @@ import math
 import numpy as np
 
 from ..errors import TrcError
+from . import limits
 
 # The output keeps 0 to 20 kHz at most; the highest track circuit carriers lie well below.
 HIGHEST_HZ = 20_000.0
@@ -34,6 +35,7 @@ class RailVoltage:
     def __init__(self, rate: float, center: float) -> None:
         if not (math.isfinite(rate) and rate > 0):
             raise TrcError(f"rate must be a positive number of Hz, not {rate:g}")
+        limits.check_complex_rate(rate)
         if not math.isfinite(center):
             raise TrcError(f"center must be a number of Hz, not {center:g}")
         low_hz, high_hz = center - rate / 2, center + rate / 2

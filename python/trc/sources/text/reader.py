@@ -1,0 +1,152 @@
+"""A text table as samples. It is parsed once, into a temporary file of numbers."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...errors import TrcError
+from .. import limits
+from ..columns import Columns, assign_roles, stored_columns
+from ..inlet import Inlet
+from ..samples import CutOff, Samples, Settings
+from ..timed import Axis, lay_on_grid
+from ..units import volts_in
+from .cells import number_in
+from .dialect import Dialect, find_dialect
+from .header import Header
+from .layout import HEAD_LINES, Layout, find_layout
+from .lines import Lines
+from .rows import RowParser
+
+_HEAD_CHARS = 1 << 20
+_FLOAT = np.dtype(np.float64)
+
+
+def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
+    if settings.variable is not None:
+        raise TrcError("--variable is for MATLAB and .npz files")
+    limits.check_unpacked_size(inlet.make_seekable())
+    lines = Lines(inlet.stream, encoding)
+    head = _head(lines)
+    dialect = find_dialect(head)
+    rows = [dialect.split(line) for line in head]
+    layout = find_layout(rows, dialect)
+    header = Header(head, rows, dialect, layout)
+
+    labels = [header.label(place) for place in layout.numbers]
+    has_clock = layout.stamp is not None and settings.time_column != 0
+    numbers = _numbers(rows[layout.start :], dialect, layout)
+    with np.errstate(all="ignore"):
+        roles = assign_roles(numbers, labels, settings.time_column, has_clock=has_clock)
+    limits.check_channels(len(roles.channels))
+    places = [layout.numbers[k] for k in roles.channels]
+    if roles.axis is not None:
+        axis_place: int | None = layout.numbers[roles.axis]
+        time_unit = "" if roles.axis_is_index else labels[roles.axis].unit or header.time_unit()
+    else:
+        axis_place, time_unit = layout.stamp if has_clock else None, "s"
+
+    parser = RowParser(dialect, layout, axis_place, places, not header.is_named(layout.width))
+    body = _Body(inlet, lines, dialect, layout)
+    file = inlet.unpack(parser.parse(*batch).tobytes() for batch in body.batches())
+    if not parser.rows:
+        raise TrcError("its table has no values")
+    width = len(places) + (axis_place is not None)
+    table = stored_columns(file, 0, _FLOAT, (parser.rows, width))
+    units = [labels[k].unit or header.value_unit(layout.numbers[k]) for k in roles.channels]
+    gains = np.array([volts_in(unit) or 1.0 for unit in units])
+    channels = Columns(
+        table.rows, len(places), _FLOAT, lambda *span: table.read(*span)[:, -len(places) :] * gains
+    )
+    axis = None
+    if axis_place is not None:
+        axis = Axis(lambda *span: table.read(*span)[:, 0], time_unit, roles.axis_is_index)
+
+    samples = Samples("text", header.rate_hz(), len(places), None, ())
+    samples.names = ["".join(filter(str.isprintable, labels[k].name)) for k in roles.channels]
+    samples.notes = list(_notes(parser, header.stated_rows(), has_axis=axis is not None))
+    samples = lay_on_grid(samples, channels, axis, settings.rate)
+    if body.cut_line:
+        samples.fail_at_end(CutOff(f"it ends within line {body.cut_line}"))
+    return samples
+
+
+def _head(lines: Lines) -> list[str]:
+    head: list[str] = []
+    chars = 0
+    for batch in lines.batches():
+        head += batch
+        chars += sum(map(len, batch))
+        if len(head) >= HEAD_LINES or chars >= _HEAD_CHARS:
+            break
+    return head[:HEAD_LINES]
+
+
+def _numbers(rows: list[list[str]], dialect: Dialect, layout: Layout) -> np.ndarray:
+    """The numeric columns of the whole rows among these."""
+    whole = (row for row in rows if len(row) > layout.numbers[-1])
+    values = [[number_in(row[k], dialect.thousands) for k in layout.numbers] for row in whole]
+    numbers = [[math.nan if value is None else value for value in row] for row in values]
+    return np.array(numbers).reshape(-1, len(layout.numbers))
+
+
+class _Body:
+    """The lines from the table's start on, less a last one that was cut short."""
+
+    def __init__(self, inlet: Inlet, lines: Lines, dialect: Dialect, layout: Layout) -> None:
+        self._inlet = inlet
+        self._lines = lines
+        self._dialect = dialect
+        self._layout = layout
+        self.cut_line = 0
+
+    def batches(self) -> Iterator[tuple[list[str], int]]:
+        """Yield lines, and the number of the first."""
+        done = 0
+        recent: list[str] = []
+        for batch in self._lines.batches():
+            skipped = max(self._layout.start - done, 0)
+            if self._lines.is_unended and self._is_cut(batch[0], recent):
+                self.cut_line = done + 1
+            elif body := batch[skipped:]:
+                yield body, done + skipped + 1
+                recent = (recent + body[-50:])[-50:]
+            done += len(batch)
+            self._inlet.on_scan(self._inlet.stream.tell() / (self._inlet.size or 1))
+
+    def _is_cut(self, line: str, earlier: list[str]) -> bool:
+        """Many whole files lack the last line end, so the line must also be short of something."""
+        cells = self._dialect.split(line)
+        last = self._layout.numbers[-1]
+        if not earlier or not re.match(r"[\s\"',;|]*(?:[-+.]?\d|[-+.]$)", line):
+            return False
+        if len(cells) <= last or (cells[last] and number_in(cells[last]) is None):
+            return True
+        rows = [row for row in map(self._dialect.split, earlier) if len(row) > last]
+        shapes = {_shape(row[last]) for row in rows}
+        return len(rows) >= 10 and len(shapes) == 1 and _shape(cells[last]) < shapes.pop()
+
+
+def _shape(cell: str) -> int:
+    """The length of a number from its decimal mark on, which a fixed format keeps constant."""
+    return len(cell.lstrip("+-0123456789"))
+
+
+def _notes(parser: RowParser, stated_rows: int | None, has_axis: bool) -> Iterator[str]:
+    if parser.bad_values.count:
+        yield (
+            f"{parser.bad_values.count} value(s) are missing, out of range or unreadable, the first"
+            f" on line {parser.bad_values.first_line}: read as not a number"
+        )
+    if parser.interruptions.count:
+        outcome = "skipped" if has_axis else "each break is read as one sample that is not a number"
+        yield (
+            f"{parser.interruptions.count} line(s) within the table are not data, the first"
+            f" being line {parser.interruptions.first_line}: {outcome}"
+        )
+    if stated_rows is not None and parser.rows < stated_rows:
+        yield f"it may be cut off: it has {parser.rows} of the {stated_rows} rows that it states"
