@@ -85,7 +85,7 @@ def assign_roles(
     if times:
         times += [k for k in every if np.array_equal(values[k], values[times[0]]) and k > times[0]
                   and not labels[k].is_channel and len(labels) > 2]  # fmt: skip
-    # A logger may put the milliseconds of its clock in a column of their own.
+    # Beside a clock, any further column of time is no signal, even one that starts again.
     fractions = [k for k in every if has_clock and labels[k].is_time and k not in times]
     channels = [k for k in every if k not in {*indices, *times, *fractions}]
     if not channels and indices and not labels[indices[-1]].is_index and len(labels) > 1:
@@ -110,7 +110,7 @@ def _is_index(values: np.ndarray, label: Label, is_outermost: bool) -> bool:
     counts = np.mean(np.diff(values) == 1) >= 0.8
     if label.is_index:
         return bool(counts) or _rises(values, strictly=True)
-    return bool(counts) and is_outermost and not (label.is_time and label.unit)
+    return bool(counts) and _rises(values) and is_outermost and not (label.is_time and label.unit)
 
 
 def _is_named_time(values: np.ndarray, label: Label) -> bool:

@@ -20,6 +20,7 @@ _NO_RECORDINGS = {
     b"\x89PNG": "a picture: export the waveform as CSV",
     b"TDSm": "a TDMS file: export it as CSV or LVM",
 }
+_HEADED_SUFFIXES = (".wav", ".flac", ".mp3", ".wfm", ".trc", ".isf")
 
 
 def open_recording(
@@ -117,13 +118,13 @@ def _read_binary(inlet: Inlet, settings: Settings) -> Samples:
             raise TrcError(f"it is {what}")
     if sound.has_sound_signature(inlet.head):
         return sound.open_sound(inlet)
-    # One float in a few thousand begins like an MP3 frame, and a pipe may never end.
-    may_pass_for_mp3 = inlet.head.startswith(b"\xff") and raw.looks_like_float32(inlet.head)
-    if inlet.size is not None and not may_pass_for_mp3:
+    # libsndfile takes some raw floats for a format without a signature, and a pipe may never end.
+    must_have_header = inlet.path.suffix.lower() in _HEADED_SUFFIXES
+    if inlet.size is not None and (must_have_header or not raw.looks_like_float32(inlet.head)):
         try:
             return sound.open_sound(inlet)
         except sound.UnknownSound:
-            if inlet.path.suffix.lower() in (".wav", ".flac", ".wfm", ".trc", ".isf"):
+            if must_have_header:
                 raise TrcError(
                     "not a known kind of recording: its header is damaged, or it is in an"
                     " instrument's own format (export it as CSV)"

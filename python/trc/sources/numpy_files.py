@@ -50,7 +50,7 @@ def _archived(inlet: Inlet) -> Iterator[Variable]:
                     yield Variable(member.filename.removesuffix(".npy"), _read_array(unpacked)[0])
                 except _NoSamples:
                     continue
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
         raise TrcError(f"the .npz archive is damaged or cut off: {error}") from error
 
 

@@ -15,7 +15,17 @@ from .inlet import Inlet
 from .samples import CutOff, Samples, largest_sample
 
 COMPANDED_FULL_SCALE = {"ULAW": 32124 / 32768, "ALAW": 32256 / 32768}
-_SIGNATURES = (b"fLaC", b"OggS", b"FORM", b".snd", b"caff", b"riff", b"ID3", b"NIST_1A")
+_SIGNATURES: tuple[bytes, ...] = (
+    b"fLaC",
+    b"OggS",
+    b"FORM",
+    b".snd",
+    b"caff",
+    b"riff",
+    b"ID3",
+    b"NIST_1A",
+)
+_SIGNATURES += (b"dns.", b"\x64\xa3\x03\0", b"\x64\xa3\x02\0", b"Creative Voice")
 _FLOATING_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
 _UNKNOWN_FRAMES = 1 << 62
 _PLACEHOLDER_BYTES = 0x7F000000

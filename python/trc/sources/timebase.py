@@ -64,7 +64,10 @@ class TimeBase:
             self._tick = self.usual_step
         elif _is_exact(steps, self.usual_step, stated_step) and not relative_resolution:
             self._resolution = _Resolution()
-        is_ordinary = steps <= 1.5 * self.usual_step + self._resolution.at(head[1:])
+        spread = max(self.usual_step / 2, self._tick) + 1.001 * self._resolution.at(head[1:])
+        is_ordinary = np.abs(steps - self.usual_step) <= spread
+        if self._tick:
+            is_ordinary &= steps < 1.5 * self._tick + self._resolution.at(head[1:]) / 4
         self._rough_step = float(np.mean(steps[is_ordinary]))
         self._fit()
 
@@ -84,7 +87,7 @@ class TimeBase:
 
     def missing(self, hole_step: float) -> int:
         """How many samples are missing where the time jumps by so much."""
-        return max(round(min((hole_step - max(self.step, self._tick)) / self.step, 1e18)), 1)
+        return max(round(min(hole_step / self.step, 1e18)) - 1, 1)
 
     def holes(self) -> Holes:
         holes = Holes()
@@ -134,6 +137,7 @@ class TimeBase:
             holes_off_grid += np.count_nonzero(
                 abs(steps[is_hole] / self._rough_step % 1 - 0.5) < 0.4
             )
+        self.is_measurable = bool(sum_xx) or not self._tick
         slope = sum_xy / sum_xx if sum_xx else 0.0
         self.step = float(self._rough_step + slope)
         scatter = math.sqrt(max(sum_yy - slope * sum_xy, 0) / max(points, 1))

@@ -51,6 +51,8 @@ def lay_on_grid(
     )
     if unit_s is None and not axis.is_index:
         unit_s = _implied_unit_s(samples, base, axis, given_rate_hz)
+    if not base.is_measurable:  # the clock hardly ticked, so it tells of neither rate nor holes
+        return lay_on_grid(samples, channels, None, given_rate_hz)
     if not base.is_even:
         return _interpolated(samples, channels, axis, base, unit_s, given_rate_hz)
     if unit_s is not None:

@@ -38,6 +38,8 @@ _INDEX_NAME = re.compile(
 _CHANNEL_NAME = re.compile(r"(?:ch|chan|channel|kanal|канал)[ _]?(?:\d+|[a-h])(?![a-z])")
 _BRACKETED = re.compile(r"(.*?)[\s_]*[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*[,/_ ]\s*|(?<=\d)(?=[mu]?v$))([^\s,/_\d]+)")
+# These end a name, as in "Channel A" and "CH1 min", more often than they are its unit.
+_NAME_ENDING = re.compile(r"(?<![,/])[ _](?:[ahавс]|min)$")
 
 RATE_KEY = (
     r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|scan[ _]?rate|samp_rate|srate|fs|abtastrate"
@@ -88,10 +90,9 @@ class Label:
         if match := _BRACKETED.fullmatch(text):
             return cls(match[1], match[2].strip())
         if (match := _SUFFIXED.fullmatch(fold(text))) and is_unit(match[2]):
-            if match[2] not in ("a", "h", "а", "в", "min"):  # as in "Channel A" and "CH1 min"
+            is_time = _TIME_NAME.search(match[1]) and seconds_in(match[2])
+            if is_time or not _NAME_ENDING.search(match[0]):
                 return cls(text[: len(match[1])], text[-len(match[2]) :])
-            if _TIME_NAME.search(match[1]) and seconds_in(match[2]):
-                return cls(text[: len(match[1])], match[2])
         return cls(text, text if len(text) > 1 and is_unit(text) else "")
 
     @property

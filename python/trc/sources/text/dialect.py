@@ -74,8 +74,8 @@ def find_dialect(lines: list[str]) -> Dialect:
             chars += len(line)
     separator = max(SEPARATORS, key=lambda each: _score(Dialect(each), sample))
     dialect = Dialect(separator)
-    rows = [_filled(dialect.split(line)) for line in sample]
-    rows = [row for row in rows if row and Kind.TEXT not in dialect.kinds(row)[:1]]
+    split = [_filled(dialect.split(line)) for line in sample]
+    rows = [row for row in split if row and re.match(r"[+-]?[.,]?\d|$", row[0])] or split
     if rows and all(len(row) == 1 for row in rows):
         return _single_column(lines, [row[0] for row in rows])
     if separator == "," and rows and all(map(_are_halves, rows)):
@@ -87,8 +87,9 @@ def find_dialect(lines: list[str]) -> Dialect:
 def _score(dialect: Dialect, lines: list[str]) -> int:
     """The digits read as values, in lines that do not begin as a remark does."""
     score = 0
-    for line in lines:
-        cells = dialect.split(line)
+    rows = [dialect.split(line) for line in lines]
+    dialect = _with_marks(dialect, [cell for row in rows if len(row) > 1 for cell in row])
+    for line, cells in zip(lines, rows, strict=True):
         kinds = dialect.kinds(cells)
         digits = sum(
             len(re.findall(r"\d", cell))
@@ -149,6 +150,6 @@ def _with_marks(dialect: Dialect, cells: list[str]) -> Dialect:
     if with_commas and all(map(is_grouped, with_commas)) and (has_both or with_points):
         return replace(dialect, thousands=",")
     has_decimal_commas = bool(with_commas) and dialect.separator != ","
-    return replace(
-        dialect, thousands="." if has_both else "", has_decimal_commas=has_decimal_commas
-    )
+    has_groups = any(re.fullmatch(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+,\d+", c) for c in with_commas)
+    thousands = "." if has_groups else ""
+    return replace(dialect, thousands=thousands, has_decimal_commas=has_decimal_commas)

@@ -23,7 +23,7 @@ _KEY_UNIT = (
 _TIME_UNIT_KEY = re.compile(r"(?:horizontal|time|h|x)[ _]?units?(?:_label)?\W*")
 _VALUE_UNIT_KEY = re.compile(r"(?:vertical|v|y)?[ _]?unit(?:s|id|_label)?\W*")
 _LENGTH = re.compile(
-    r"(?:record length|number of data points|^\W*samples)\W+(?:analog:)?(\d+)(?![.\d])"
+    r"(?:record length|number of data points|^\W*samples)\W+(?:analog:)?(\d{1,15}(?:\.\d+)?(?:e\+?\d\d?)?)"
 )
 _UNREADABLE = {
     r"values on dB scale": "its values are in decibels, which lose the sign: export them as linear",
@@ -70,7 +70,7 @@ class Header:
 
     def stated_rows(self) -> int | None:
         matches = (_LENGTH.search(fold(text)) for text in self._texts)
-        return next((int(match[1]) for match in matches if match), None)
+        return next((round(float(match[1])) for match in matches if match), None)
 
     def rate_hz(self) -> float | None:
         """The rate that the file states, unless it states several."""

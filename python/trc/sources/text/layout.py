@@ -26,6 +26,8 @@ class Layout:
     stamp: int | None
     date: int | None
     width: int
+    # A logger's clock may count whole seconds, with their fraction in the next column.
+    fraction_unit_s: float | None = None
 
 
 def find_layout(rows: list[list[str]], dialect: Dialect) -> Layout:

@@ -30,9 +30,9 @@ def detect_encoding(head: bytes) -> str | None:
         text = head.decode(encoding, "replace").rstrip("\0")
         is_wide = encoding.startswith(("utf-16", "utf-32"))
         # Any bytes make some wide characters, and a table has plenty of plain ones.
-        least_plain = len(text) / 2 if is_wide else 1
+        least_plain = max(len(text) / 2, 1) if is_wide else 1
         plain = len(re.findall(r"[ -~\t\r\n]", text))
-        is_padded = not is_wide and len(text) < len(head) and "\n" not in text
+        is_padded = not is_wide and head.endswith(b"\0") and not re.search(r"[\r\n]", text)
         if plain >= least_plain and len(_CONTROL.findall(text)) <= len(text) / 50 and not is_padded:
             return encoding
     return None

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from ..columns import Columns, assign_roles, stored_columns
 from ..inlet import Inlet
 from ..samples import CutOff, Samples, Settings
 from ..timed import Axis, lay_on_grid
-from ..units import volts_in
+from ..units import seconds_in, volts_in
 from .cells import number_in
 from .dialect import Dialect, find_dialect
 from .header import Header
@@ -37,6 +38,7 @@ def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
     layout = find_layout(rows, dialect)
     header = Header(head, rows, dialect, layout)
 
+    layout = _with_clock_fraction(layout, header, rows[layout.start :])
     labels = [header.label(place) for place in layout.numbers]
     has_clock = layout.stamp is not None and settings.time_column != 0
     numbers = _numbers(rows[layout.start :], dialect, layout)
@@ -84,6 +86,21 @@ def _head(lines: Lines) -> list[str]:
         if len(head) >= HEAD_LINES or chars >= _HEAD_CHARS:
             break
     return head[:HEAD_LINES]
+
+
+def _with_clock_fraction(layout: Layout, header: Header, rows: list[list[str]]) -> Layout:
+    """A column named just "ms" or "us", right after the stamps, is their fraction of a second."""
+    if layout.stamp is None or layout.stamp + 1 not in layout.numbers[:-1]:
+        return layout
+    unit_s = seconds_in(header.label(layout.stamp + 1).name)
+    cells = [row[layout.stamp : layout.stamp + 2] for row in rows if len(row) > layout.stamp + 1]
+    if not unit_s or any(
+        re.search(r":\d\d[.,]\d", stamp) or unit_s * (number_in(fraction) or 0) >= 1
+        for stamp, fraction in cells
+    ):
+        return layout
+    numbers = [place for place in layout.numbers if place != layout.stamp + 1]
+    return replace(layout, numbers=numbers, fraction_unit_s=unit_s)
 
 
 def _numbers(rows: list[list[str]], dialect: Dialect, layout: Layout) -> np.ndarray:

@@ -152,7 +152,10 @@ class RowParser:
 
     def _time(self, cells: list[str], axis: int) -> float:
         if self._clock:
-            date = self._layout.date
-            return self._clock.seconds(cells[axis], "" if date is None else cells[date])
+            date, unit_s = self._layout.date, self._layout.fraction_unit_s
+            fraction_s = unit_s * (self._number(cells[axis + 1]) or 0) if unit_s else 0
+            return (
+                self._clock.seconds(cells[axis], "" if date is None else cells[date]) + fraction_s
+            )
         time = self._number(cells[axis])
         return math.nan if time is None else time
