@@ -63,9 +63,20 @@ Span Bell::support(std::size_t size) const
     return span(centre - support_widths * width, centre + support_widths * width, size);
 }
 
-cdouble Bell::shape(int k) const
+void Bell::write_shape(Series& values) const
 {
-    return std::exp(-square((k - centre) / width)) * phasor(turns_per_step * (k - centre));
+    // Its exponent is a parabola, so each value follows from the last by two multiplications.
+    const Span where = support(values.size());
+    const double first = where.first - centre;
+    const double alpha = 1 / square(width);
+    cdouble value = std::exp(-alpha * square(first)) * phasor(turns_per_step * first);
+    cdouble step = std::exp(-alpha * (2 * first + 1)) * phasor(turns_per_step);
+    const double bend = std::exp(-2 * alpha);
+    for (int k = where.first; k < where.end; ++k) {
+        values[k] = value;
+        value *= step;
+        step *= bend;
+    }
 }
 
 void LineSearch::analyse(const Series& values)

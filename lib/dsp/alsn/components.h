@@ -33,8 +33,8 @@ struct Bell {
     static Bell from_peak(const Series& values, int k, double widest);
 
     Span support(std::size_t size) const;
-    //! The bell over its peak.
-    cdouble shape(int k) const;
+    //! Writes the bell over its peak, within its support.
+    void write_shape(Series& values) const;
 };
 
 //! Finds the strongest sinusoid in a baseband, between the bins.

@@ -89,6 +89,7 @@ void Keying::place(const Placement& where, std::size_t size)
 {
     placement = where;
     pulses.clear();
+    widening = 0;
     const std::vector<double>& lengths_s = where.pattern->lengths_s;
     double time = where.origin - where.period() * std::ceil(where.origin / where.period());
     for (std::size_t i = 0; time < size - 1; i = (i + 1) % lengths_s.size()) {
@@ -143,9 +144,10 @@ void Keying::fit_placement()
     // The constant keeps a few close edges from setting the speed.
     const double slope =
         (rises.covariance() + falls.covariance()) / (rises.spread() + falls.spread() + 100);
-    const double shift =
-        ((rises.y - slope * rises.x) / rises.weight + (falls.y - slope * falls.x) / falls.weight) /
-        2;
+    const double rise_shift = (rises.y - slope * rises.x) / rises.weight;
+    const double fall_shift = (falls.y - slope * falls.x) / falls.weight;
+    const double shift = (rise_shift + fall_shift) / 2;
+    widening = (fall_shift - rise_shift) / 2;
     placement.origin += shift + slope * placement.origin;
     placement.stretch *= 1 + slope;
     for (Pulse& pulse : pulses) {

@@ -46,6 +46,8 @@ struct Keying {
     std::vector<Pulse> pulses;
     double turns_per_step = 0; //!< The carrier's offset from its nominal frequency.
 
+    double widening = 0; //!< How far, in steps, all edges lie outside their placed pulses.
+
     //! Lays out the pulses that reach into a window of `size`.
     void place(const Placement& where, std::size_t size);
     //! The mean magnitude of what can be seen of the pulses.

@@ -10,7 +10,7 @@ namespace {
 // No real pulse is closer to the model than this share of its height.
 constexpr double least_misfit = 0.04;
 // What the search over templates and phases gains in noise alone, with room to spare.
-constexpr double search_nats = 14;
+constexpr double search_nats = 20;
 // An impulse that is too weak to be found can forge this much of a gap or a pulse; that it does
 // so just where it matters is as unlikely as the second number says.
 constexpr double forged_steps = 2.2;
@@ -18,9 +18,10 @@ constexpr double forgery_nats = 7;
 // A stretch of the window contradicts the candidate if it is both this long and this certain.
 constexpr double contradiction_steps = 2;
 constexpr double contradiction_nats = 12;
+constexpr double weak_bell_steps = 3.8;
 constexpr double least_neighbour_ratio = 0.45;
 constexpr double least_steepness = 0.65;
-constexpr double least_visible_share = 0.55;
+constexpr double least_visible_share = 0.5;
 constexpr double most_speed_error = 0.06;
 constexpr double most_offset_hz = 2;
 
@@ -61,12 +62,13 @@ Reader::Reader(const alsn_receiver_settings& settings, const std::vector<Pattern
                    [](double prior) { return std::log(prior); });
 }
 
-Reading Reader::read(const Series& envelope, const std::vector<double>& weights)
+Reading Reader::read(const Input& input)
 {
-    const std::size_t first = envelope.size() - size();
-    d_fit = &d_joint_fit.run(&envelope[first], &weights[first], d_log_priors,
-                             d_settings.receiver != "nonlinear");
-    weigh_evidence();
+    const std::size_t first = input.envelope.size() - size();
+    d_fit = &d_joint_fit.run(&input.envelope[first], &input.weights[first], d_log_priors,
+                             input.is_linear);
+    measure_noise();
+    weigh_evidence(d_fit->signal);
 
     Reading reading;
     const bool stands_out = score(&Edge::found) > search_nats + d_settings.margin_nats;
@@ -94,14 +96,31 @@ Reading Reader::read(const Series& envelope, const std::vector<double>& weights)
     return reading;
 }
 
-void Reader::weigh_evidence()
+void Reader::measure_noise()
+{
+    // Codes differ in stretches of about this length, so the residual's sums over as many values
+    // are the noise that counts. Where it is white, they hold this much of one value's power.
+    constexpr std::size_t steps = 6;
+    constexpr double white_gain = 15.1;
+    const std::vector<double>& weights = d_fit->signal.weights;
+    cdouble sum = 0;
+    double energy = 0;
+    for (std::size_t k = 0; k < size(); ++k) {
+        sum += weights[k] * d_fit->residual[k];
+        sum -= k >= steps ? weights[k - steps] * d_fit->residual[k - steps] : 0;
+        energy += power(sum);
+    }
+    const double seen = std::accumulate(weights.begin(), weights.end(), 1.0);
+    const double amplitude = d_fit->keying.amplitude();
+    const double noise_power = std::max({d_fit->noise_power, energy / (white_gain * seen),
+                                         square(least_misfit * amplitude), 1e-60});
+    d_noise_rms = std::sqrt(noise_power);
+    d_step_nats = square(amplitude) / (steps_per_independent_value * noise_power);
+}
+
+void Reader::weigh_evidence(const Signal& signal)
 {
     const Keying& keying = d_fit->keying;
-    const double amplitude = keying.amplitude();
-    const double noise_power = std::max(d_fit->noise_power, square(least_misfit * amplitude));
-    const double noise_rms = std::sqrt(noise_power);
-    d_step_nats = square(amplitude) / (steps_per_independent_value * noise_power + 1e-60);
-
     std::fill(d_evidence.begin(), d_evidence.end(), 0);
     double from = 0;
     for (std::size_t i = 0; i < keying.pulses.size(); ++i) {
@@ -114,14 +133,14 @@ void Reader::weigh_evidence()
         const double height = keying.height(pulse) + 1e-30;
         const Span nearest = span(from, to, size());
         for (int k = nearest.first; k < nearest.end; ++k) {
-            double seen = (d_fit->signal[k] * turn).real();
+            double seen = (signal.values[k] * turn).real();
             // A pulse where the candidate has none may have any phase.
             if (k < pulse.rise.found || k > pulse.fall.found)
-                seen = std::max(seen, std::sqrt(power(d_fit->signal[k])) - 1.5 * noise_rms);
+                seen = std::max(seen, std::sqrt(power(signal.values[k])) - 1.5 * d_noise_rms);
             // One value says no more than "pulse" or "gap", however far off it is.
-            const double reach = 1 + 3 * noise_rms / height;
+            const double reach = 1 + 3 * d_noise_rms / height;
             d_evidence[k] =
-                d_fit->weights[k] * d_step_nats * std::clamp(2 * seen / height - 1, -reach, reach);
+                signal.weights[k] * d_step_nats * std::clamp(2 * seen / height - 1, -reach, reach);
         }
         from = to;
     }
@@ -141,6 +160,16 @@ double Reader::score(double Edge::*time) const
 double Reader::margin_nats()
 {
     const Code code = d_fit->keying.placement.pattern->code;
+    // Where relays have moved all edges alike, the strip between is evidence for no code.
+    const double widening = d_fit->keying.widening;
+    for (const Pulse& pulse : d_fit->keying.pulses) {
+        for (const double middle :
+             {pulse.rise.placed - widening / 2, pulse.fall.placed + widening / 2}) {
+            const Span strip =
+                span(middle - std::abs(widening) / 2, middle + std::abs(widening) / 2, size());
+            std::fill(d_evidence.begin() + strip.first, d_evidence.begin() + strip.end, 0);
+        }
+    }
     Channels bonus = d_log_priors;
     bonus[static_cast<int>(Code::none)] += search_nats;
     const double rival =
@@ -164,14 +193,37 @@ const char* Reader::absence() const
     return steady ? "steady-carrier" : "no-signal";
 }
 
-const char* Reader::shape_fault() const
+const char* Reader::shape_fault()
 {
-    const double visible = std::accumulate(d_fit->weights.begin(), d_fit->weights.end(), 0.0);
-    if (visible < least_visible_share * size())
-        return "impulses";
-    if (is_uneven() || is_contradicted())
+    if (is_uneven() || is_contradicted(contradiction_steps))
         return "irregular";
+    if (hides_edges())
+        return "impulses";
+    if (!d_fit->bells.empty()) {
+        // Weak bells side by side could cover a whole gap or pulse of some other code.
+        weigh_evidence(d_fit->with_weak_bells);
+        const bool covered = is_contradicted(weak_bell_steps);
+        weigh_evidence(d_fit->signal);
+        if (covered)
+            return "irregular";
+    }
     return steepness() < least_steepness ? "pulsating" : nullptr;
+}
+
+//! Whether bells hide so much that the rest proves nothing.
+bool Reader::hides_edges() const
+{
+    const std::vector<double>& weights = d_fit->signal.weights;
+    int inside = 0;
+    int measured = 0;
+    for (const Pulse& pulse : d_fit->keying.pulses) {
+        for (const Edge& edge : {pulse.rise, pulse.fall}) {
+            inside += edge.found > 1 && edge.found < size() - 2;
+            measured += edge.measured;
+        }
+    }
+    return measured < least_visible_share * inside ||
+           std::accumulate(weights.begin(), weights.end(), 0.0) < least_visible_share * size();
 }
 
 //! Crosstalk between the pulses of a code must not make a code with more pulses of it.
@@ -190,9 +242,9 @@ bool Reader::is_uneven() const
 }
 
 //! Whether some stretch is a pulse where the candidate has a gap, or the reverse.
-bool Reader::is_contradicted() const
+bool Reader::is_contradicted(double least_steps) const
 {
-    const double most = std::max(contradiction_nats, contradiction_steps * d_step_nats);
+    const double most = std::max(contradiction_nats, least_steps * d_step_nats);
     const std::vector<Pulse>& pulses = d_fit->keying.pulses;
     auto pulse = pulses.begin();
     double against = 0;
@@ -210,7 +262,7 @@ bool Reader::is_contradicted() const
 //! The mean change over the 80 ms about an edge, in heights: 1 if keyed, and less for a beat.
 double Reader::steepness() const
 {
-    const Series& signal = d_fit->signal;
+    const Series& signal = d_fit->signal.values;
     double change = 0;
     double heights = 1e-30;
     for (const Pulse& pulse : d_fit->keying.pulses) {

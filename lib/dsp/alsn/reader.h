@@ -4,6 +4,13 @@
 
 namespace gr::trc::dsp::alsn {
 
+//! A window in the baseband, in levels.
+struct Input {
+    Series envelope;
+    std::vector<double> weights;
+    bool is_linear = true; //!< After the converters, lines and bells have lost their shapes.
+};
+
 //! What the best fit of a window amounts to.
 struct Reading {
     Code code = Code::none;
@@ -27,18 +34,20 @@ public:
 
     std::size_t size() const { return d_evidence.size(); }
     //! Reads the last size() values.
-    Reading read(const Series& envelope, const std::vector<double>& weights);
+    Reading read(const Input& input);
     //! That of the last reading.
     const Fit& fit() const { return *d_fit; }
 
 private:
-    void weigh_evidence();
+    void measure_noise();
+    void weigh_evidence(const Signal& signal);
     double score(double Edge::*time) const;
     double margin_nats();
     const char* absence() const;
-    const char* shape_fault() const;
+    const char* shape_fault();
     bool is_uneven() const;
-    bool is_contradicted() const;
+    bool is_contradicted(double least_steps) const;
+    bool hides_edges() const;
     double steepness() const;
     bool keeps_time(const std::vector<alsn_element>& elements) const;
 
@@ -52,6 +61,7 @@ private:
     std::vector<double> d_evidence;
     //! The evidence of one value that is at a pulse's full height.
     double d_step_nats = 0;
+    double d_noise_rms = 0;
 };
 
 } // namespace gr::trc::dsp::alsn

@@ -12,6 +12,8 @@ namespace gr::trc::dsp::alsn {
 namespace {
 
 constexpr double longest_window_s = 8;
+// In squared levels: a signal at the level is read without fail in this much noise.
+constexpr double harmless_noise_power = 0.03;
 
 //! The shortest window that holds a whole period of every code, with the baseband filter's ends.
 double one_cycle_s(const std::vector<Pattern>& patterns)
@@ -20,6 +22,17 @@ double one_cycle_s(const std::vector<Pattern>& patterns)
     for (const Pattern& pattern : patterns)
         longest_s = std::max(longest_s, pattern.period_s);
     return std::round(100 * longest_s + 14) / 100;
+}
+
+std::size_t one_cycle_steps(const std::vector<Pattern>& patterns)
+{
+    return std::lround(one_cycle_s(patterns) / step_s) - 3;
+}
+
+template <class T>
+std::optional<T> when(bool known, const T& value)
+{
+    return known ? std::optional<T>(value) : std::nullopt;
 }
 
 const alsn_receiver_settings& validated(const alsn_receiver_settings& s)
@@ -51,19 +64,16 @@ struct Receiver::Stages {
         : patterns(make_patterns(s.timings)), baseband(s.rate_hz, s.carrier_hz, window_samples),
           mains_meter(s.rate_hz, s.carrier_hz, window_samples),
           whole(s, patterns, baseband.size(), true),
-          latest(s, patterns,
-                 std::min<std::size_t>(std::lround(one_cycle_s(patterns) / step_s) - 3,
-                                       baseband.size()),
-                 false),
-          weights(baseband.size(), 1)
+          latest(s, patterns, std::min(one_cycle_steps(patterns), baseband.size()), false)
     {
         if (s.receiver == "auto")
             crackle_filter.emplace(s.rate_hz, s.level_v, window_samples);
-        if (s.receiver == "nonlinear")
+        if (s.receiver != "joint")
             converters.emplace(s.rate_hz, s.carrier_hz, s.level_v, window_samples);
     }
 
-    Reading read(const Frame& frame, const Settings& s, Record& record);
+    Code read(const Frame& frame, const Settings& s, Record& record);
+    Code read_latest() { return latest.read(input).code; }
     void describe(const Reading& reading, const Settings& s, Record& record) const;
 
     const std::vector<Pattern> patterns;
@@ -72,26 +82,41 @@ struct Receiver::Stages {
     Baseband baseband;
     MainsMeter mains_meter;
     Reader whole, latest;
-    Series envelope;
-    std::vector<double> weights;
+    Input input, second_input;
 };
 
-Reading Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
+Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
 {
     const float* window = crackle_filter ? crackle_filter->clean(frame) : frame.samples;
     const double gain = crackle_filter ? 1 : 1 / s.level_v;
-    if (converters)
-        converters->run(window, envelope, weights);
-    else
-        baseband.run(window, gain, envelope);
-
-    Reading reading = whole.read(envelope, weights);
+    input.is_linear = s.receiver != "nonlinear";
+    if (input.is_linear) {
+        baseband.run(window, gain, input.envelope);
+        input.weights.assign(baseband.size(), 1);
+    } else {
+        converters->run(window, input.envelope, input.weights);
+    }
+    const Reading reading = whole.read(input);
     describe(reading, s, record);
     if (const auto mains = mains_meter.measure(window, gain, whole.fit())) {
         record.mains_hz = mains->frequency_hz;
         record.mains_v = mains->amplitude * s.level_v;
     }
-    return reading;
+
+    // Bursts and dense crackle leave the predictor too little to go on. The converters need
+    // nothing.
+    const double noise_power = whole.fit().noise_power;
+    if (reading.code != Code::none || !crackle_filter || !crackle_filter->found_crackle() ||
+        (noise_power < harmless_noise_power && whole.fit().bells.empty()))
+        return reading.code;
+    second_input.is_linear = false;
+    converters->run(frame.samples, second_input.envelope, second_input.weights);
+    const Reading second = whole.read(second_input);
+    if (second.code != Code::none || whole.fit().noise_power < noise_power) {
+        describe(second, s, record);
+        std::swap(input, second_input);
+    }
+    return second.code;
 }
 
 void Receiver::Stages::describe(const Reading& reading, const Settings& s, Record& record) const
@@ -104,15 +129,15 @@ void Receiver::Stages::describe(const Reading& reading, const Settings& s, Recor
     // A value holds the noise of both sides of the carrier, as a peak amplitude.
     const double band_hz = 1 / (steps_per_independent_value * step_s);
     record.noise_v = s.level_v * std::sqrt(fit.noise_power / 2 * noise_band_hz / band_hz);
-    if (reading.has_signal || reading.is_like_code)
-        record.amplitude_v = s.level_v * fit.keying.amplitude();
-    if (reading.is_like_code) {
-        record.nearest_code = name(placement.pattern->code);
-        record.transmitter = placement.pattern->transmitter;
-        record.carrier_hz = s.carrier_hz + fit.keying.coherent_turns_per_step() / step_s;
-        record.period_ms = std::round(10000 * step_s * placement.period()) / 10;
-        record.elements = reading.elements;
-    }
+    record.amplitude_v =
+        when(reading.has_signal || reading.is_like_code, s.level_v * fit.keying.amplitude());
+    const bool like_code = reading.is_like_code;
+    record.nearest_code = like_code ? name(placement.pattern->code) : nullptr;
+    record.transmitter = when(like_code, placement.pattern->transmitter);
+    record.carrier_hz =
+        when(like_code, s.carrier_hz + fit.keying.coherent_turns_per_step() / step_s);
+    record.period_ms = when(like_code, std::round(10000 * step_s * placement.period()) / 10);
+    record.elements = reading.elements;
 }
 
 Receiver::Receiver(const Settings& settings)
@@ -154,12 +179,9 @@ Receiver::Record Receiver::receive(const Frame& frame)
         d_code = Code::none;
         d_cab.lose_code();
     } else {
-        Stages& stages = *d_stages;
-        d_code = stages.read(frame, d_settings, record).code;
+        d_code = d_stages->read(frame, d_settings, record);
         const bool may_be_changing = d_code == Code::none && d_cab.shows_code();
-        d_cab.update(frame.end_s, d_code,
-                     may_be_changing ? stages.latest.read(stages.envelope, stages.weights).code
-                                     : Code::none);
+        d_cab.update(frame.end_s, d_code, may_be_changing ? d_stages->read_latest() : Code::none);
     }
     record.code = name(d_code);
     record.aspect = name(d_cab.aspect());

@@ -121,6 +121,29 @@ Placement Templates::search(const Series& envelope, const std::vector<double>& w
     return best->placement;
 }
 
+Placement Templates::search_edges(const Series& envelope)
+{
+    // A step between values k - 1 and k shows in full between k - 2 and k + 1.
+    std::fill(d_score.begin(), d_score.end(), 0);
+    for (std::size_t k = 2; k + 1 < d_size; ++k)
+        d_score[k] = std::sqrt(power(envelope[k + 1] - envelope[k - 2]));
+    const Template* best = &d_templates.front();
+    double best_score = 0;
+    for (const Template& candidate : d_templates) {
+        float sum = 0;
+        int count = 0;
+        for (const Span& pulse : candidate.pulses) {
+            sum += d_score[pulse.first] + d_score[pulse.end];
+            count += (d_score[pulse.first] > 0) + (d_score[pulse.end] > 0);
+        }
+        if (square(sum) > best_score * count) {
+            best_score = square(sum) / count;
+            best = &candidate;
+        }
+    }
+    return best->placement;
+}
+
 double Templates::best_rival(const std::vector<double>& evidence, Code code, const Channels& bonus,
                              bool changes)
 {

@@ -34,6 +34,9 @@ public:
     Placement search(const Series& envelope, const std::vector<double>& weights,
                      const Channels& bonus, int removed_degree = -1);
 
+    //! The template whose edges best meet the envelope's steps, whatever slow wave lies under them.
+    Placement search_edges(const Series& envelope);
+
     /*!
      * The best score of anything more restrictive than `code`, which is not none.
      *
