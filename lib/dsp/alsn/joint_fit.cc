@@ -83,14 +83,14 @@ void JointFit::start_with_interference()
     const PowerLine line = *std::find_if(lines.begin(), lines.end(), is_on_carrier);
     d_model.solve(d_fit);
     const Components start = d_fit;
-    d_remainder = d_fit.residual;
+    d_fit.remainder = d_fit.residual;
 
     // The mean of a code is at most about its rms. A line no stronger gives the carrier's offset.
     if (square(line.amplitude) < 2 * d_fit.misfit / d_size)
         d_fit.keying.turns_per_step = line.turns_per_step;
     PowerLine{-d_fit.keying.turns_per_step}.write_phasors(d_scratch);
     for (std::size_t k = 0; k < d_size; ++k)
-        d_scratch[k] *= d_remainder[k];
+        d_scratch[k] *= d_fit.remainder[k];
     fit_signal(d_templates.search(d_scratch, d_model.weights(), {}, line.degree));
     if (is_poor())
         try_from_edges(start);
@@ -110,7 +110,7 @@ void JointFit::try_from_edges(const Components& start)
 {
     const Fit first = d_fit;
     static_cast<Components&>(d_fit) = start;
-    d_fit.keying.place(d_templates.search_edges(d_remainder), d_size);
+    d_fit.keying.place(d_templates.search_edges(d_fit.remainder), d_size);
     find_line_in_gaps();
     for (int step = 0; step < 2; ++step)
         refine_signal();

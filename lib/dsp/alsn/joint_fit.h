@@ -43,7 +43,7 @@ private:
     LineSearch d_line_search;
     Model d_model;
     Fit d_fit;
-    Series d_scratch, d_remainder;
+    Series d_scratch;
     std::vector<float> d_powers;
 };
 

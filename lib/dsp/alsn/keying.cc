@@ -172,14 +172,14 @@ void Keying::refine_offset(const Series& envelope, const std::vector<double>& we
     turns_per_step = std::clamp(turns_per_step + covariance / spread / two_pi, -most, most);
 }
 
-double Keying::coherent_turns_per_step() const
+std::optional<double> Keying::coherent_turns_per_step() const
 {
     Regression phase;
     const Pulse* last = nullptr;
     double angle = 0;
     int count = 0;
     for (const Pulse& pulse : pulses) {
-        if (!pulse.rise.measured || !pulse.fall.measured || !pulse.is_clear())
+        if (!pulse.is_clear())
             continue;
         angle += last ? std::arg(pulse.amplitude * std::conj(last->amplitude)) : 0;
         phase.add((pulse.rise.found + pulse.fall.found) / 2, angle);
@@ -187,12 +187,12 @@ double Keying::coherent_turns_per_step() const
         ++count;
     }
     if (count < 3)
-        return turns_per_step;
+        return std::nullopt;
     const double slope = phase.covariance() / phase.spread();
     const double misfit = phase.yy - square(phase.y) / count - slope * phase.covariance();
     const bool coherent = misfit < (count - 2) * square(most_coherent_error_rad) &&
-                          std::abs(slope) < two_pi * step_s * 0.2;
-    return turns_per_step + (coherent ? slope / two_pi : 0);
+                          std::abs(slope) < two_pi * step_s * 0.4;
+    return coherent ? std::optional(turns_per_step + slope / two_pi) : std::nullopt;
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -61,8 +61,8 @@ struct Keying {
     void find_edges(const Series& envelope, const std::vector<double>& weights);
     //! One Newton step on the offset, from the phase slope within the pulses.
     void refine_offset(const Series& envelope, const std::vector<double>& weights);
-    //! The offset from the phases of the pulses, which is far finer, unless the phase jumps.
-    double coherent_turns_per_step() const;
+    //! The offset from the phases of the pulses, which is far finer; nothing if the phase jumps.
+    std::optional<double> coherent_turns_per_step() const;
 
 private:
     void fit_placement();

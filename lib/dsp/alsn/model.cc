@@ -29,7 +29,7 @@ void Model::load(const cdouble* envelope, const double* weights, Fit& fit)
     d_input.assign(envelope, envelope + d_size);
     d_weights.assign(weights, weights + d_size);
     static_cast<Components&>(fit) = {};
-    fit.residual = fit.signal.values = fit.with_weak_bells.values = d_input;
+    fit.residual = fit.remainder = fit.signal.values = fit.with_weak_bells.values = d_input;
     fit.signal.weights = fit.with_weak_bells.weights = d_weights;
     fit.misfit = 0;
     for (const cdouble value : d_input)
@@ -79,9 +79,9 @@ void Model::add_columns(const Fit& fit)
 std::size_t Model::read_lines(Fit& fit)
 {
     std::size_t column = 0;
-    d_line_wave.assign(d_size, 0);
+    fit.lines_wave.assign(d_size, 0);
     for (PowerLine& line : fit.lines) {
-        d_solver.accumulate(column, column + line.degree + 1, d_line_wave);
+        d_solver.accumulate(column, column + line.degree + 1, fit.lines_wave);
         const cdouble mean = d_solver.coefficient(column);
         const auto turns = [&](int degree) {
             const cdouble term = d_solver.coefficient(column + degree);
@@ -121,7 +121,7 @@ void Model::read_signal(std::size_t column, Fit& fit)
 
     const double harmless2 = square(harmless_bell * fit.scale);
     for (std::size_t k = 0; k < d_size; ++k) {
-        const cdouble with_weak = d_input[k] - d_line_wave[k] - d_strong_wave[k];
+        const cdouble with_weak = d_input[k] - fit.lines_wave[k] - d_strong_wave[k];
         const cdouble signal = with_weak - d_weak_wave[k];
         const double trust = d_trust[k] / d_weights[k];
         fit.with_weak_bells.values[k] = with_weak * std::conj(d_carrier[k]);

@@ -30,6 +30,8 @@ struct Fit : Components {
     Signal signal;          //!< Without the lines and the bells.
     Signal with_weak_bells; //!< Without the lines and the strong bells.
     Series residual;        //!< The input less all components, faded out under strong bells.
+    Series lines_wave;      //!< The sum of the lines.
+    Series remainder;       //!< The residual as it was before any signal was fitted.
     double misfit = 0;      //!< The objective function: the residual's energy.
     double noise_power = 0; //!< Of one value, were the residual white.
 };
@@ -62,7 +64,7 @@ private:
     Series d_input;
     std::vector<double> d_weights;
     std::vector<double> d_trust; //!< The weights, less under strong bells.
-    Series d_line_wave, d_weak_wave, d_strong_wave, d_carrier, d_scratch;
+    Series d_weak_wave, d_strong_wave, d_carrier, d_scratch;
 };
 
 } // namespace gr::trc::dsp::alsn

@@ -1,5 +1,7 @@
 #include "dsp/alsn/reader.h"
 
+#include "dsp/alsn/predictability.h"
+
 #include <algorithm>
 #include <numeric>
 
@@ -11,6 +13,11 @@ namespace {
 constexpr double least_misfit = 0.04;
 // What the search over templates and phases gains in noise alone, with room to spare.
 constexpr double search_nats = 20;
+// What fitting a code gains over the best spectrum in noise of any bandwidth, for so many steps.
+// Pulses that keep one phase have far less freedom than those that do not.
+constexpr double coherent_fit_nats = 11;
+constexpr double free_fit_nats = 31;
+constexpr double fit_nats_steps = 157;
 // An impulse that is too weak to be found can forge this much of a gap or a pulse; that it does
 // so just where it matters is as unlikely as the second number says.
 constexpr double forged_steps = 2.2;
@@ -20,7 +27,9 @@ constexpr double contradiction_steps = 2;
 constexpr double contradiction_nats = 12;
 constexpr double weak_bell_steps = 3.8;
 constexpr double least_neighbour_ratio = 0.45;
-constexpr double least_steepness = 0.65;
+constexpr double least_steepness = 0.7;
+constexpr double most_break_depth = 0.35;
+constexpr double least_measured_share = 0.3;
 constexpr double least_visible_share = 0.5;
 constexpr double most_speed_error = 0.06;
 constexpr double most_offset_hz = 2;
@@ -73,7 +82,7 @@ Reading Reader::read(const Input& input)
     Reading reading;
     const bool stands_out = score(&Edge::found) > search_nats + d_settings.margin_nats;
     const char* fault = stands_out ? shape_fault() : nullptr;
-    reading.has_signal = stands_out && d_fit->keying.amplitude() >= d_settings.residual;
+    reading.has_signal = stands_out && sure_amplitude() >= d_settings.residual;
     reading.is_like_code = stands_out && !fault;
     if (reading.is_like_code)
         reading.elements = measure_elements(d_fit->keying);
@@ -179,6 +188,16 @@ double Reader::margin_nats()
     return lead - std::max(0.0, forged_steps * d_step_nats - forgery_nats);
 }
 
+//! The amplitude less two standard errors.
+double Reader::sure_amplitude() const
+{
+    double steps = 1e-9;
+    for (const Pulse& pulse : d_fit->keying.pulses)
+        steps += pulse.clear_steps;
+    return d_fit->keying.amplitude() -
+           2 * d_noise_rms * std::sqrt(steps_per_independent_value / (2 * steps));
+}
+
 const char* Reader::absence() const
 {
     // The lead over a gap of a signal at the level, for the 0.1 s in which codes differ.
@@ -207,22 +226,53 @@ const char* Reader::shape_fault()
         if (covered)
             return "irregular";
     }
-    return steepness() < least_steepness ? "pulsating" : nullptr;
+    if (steepness() < least_steepness || is_inverted())
+        return "pulsating";
+    return lead_over_noise_nats() < d_settings.margin_nats ? "noise" : nullptr;
+}
+
+// Narrow-band noise has so few independent values in a window that free pulses can fit most of
+// them. So the channel "none" may choose its spectrum too.
+double Reader::lead_over_noise_nats() const
+{
+    const double without_code =
+        std::min(innovation_power(d_fit->signal.values), innovation_power(d_fit->remainder));
+    const double with_code = std::max(innovation_power(d_fit->residual),
+                                      square(least_misfit * d_fit->keying.amplitude()) / 4);
+    const bool coherent = d_fit->keying.coherent_turns_per_step().has_value();
+    return size() / steps_per_independent_value * std::log(without_code / with_code) -
+           (coherent ? coherent_fit_nats : free_fit_nats) * size() / fit_nats_steps;
+}
+
+//! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
+bool Reader::is_inverted() const
+{
+    const Keying& keying = d_fit->keying;
+    return std::all_of(keying.pulses.begin(), keying.pulses.end(), [&](const Pulse& pulse) {
+        const Span on = span(pulse.rise.found, pulse.fall.found, size());
+        if (!pulse.is_clear())
+            return true;
+        const int middle = (on.first + on.end) / 2;
+        const cdouble signal =
+            pulse.amplitude * phasor(keying.turns_per_step * (middle - (size() - 1) / 2.0));
+        return power(d_fit->lines_wave[middle] + signal) < square(most_break_depth) * power(signal);
+    });
 }
 
 //! Whether bells hide so much that the rest proves nothing.
 bool Reader::hides_edges() const
 {
     const std::vector<double>& weights = d_fit->signal.weights;
-    int inside = 0;
-    int measured = 0;
-    for (const Pulse& pulse : d_fit->keying.pulses) {
-        for (const Edge& edge : {pulse.rise, pulse.fall}) {
-            inside += edge.found > 1 && edge.found < size() - 2;
-            measured += edge.measured;
+    const auto mostly_hidden = [this](Edge Pulse::*side) {
+        int inside = 0;
+        int measured = 0;
+        for (const Pulse& pulse : d_fit->keying.pulses) {
+            inside += (pulse.*side).found > 1 && (pulse.*side).found < size() - 2;
+            measured += (pulse.*side).measured;
         }
-    }
-    return measured < least_visible_share * inside ||
+        return measured < least_measured_share * inside;
+    };
+    return mostly_hidden(&Pulse::rise) || mostly_hidden(&Pulse::fall) ||
            std::accumulate(weights.begin(), weights.end(), 0.0) < least_visible_share * size();
 }
 

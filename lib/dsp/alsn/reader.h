@@ -43,12 +43,15 @@ private:
     void weigh_evidence(const Signal& signal);
     double score(double Edge::*time) const;
     double margin_nats();
+    double sure_amplitude() const;
     const char* absence() const;
     const char* shape_fault();
     bool is_uneven() const;
     bool is_contradicted(double least_steps) const;
     bool hides_edges() const;
     double steepness() const;
+    bool is_inverted() const;
+    double lead_over_noise_nats() const;
     bool keeps_time(const std::vector<alsn_element>& elements) const;
 
     alsn_receiver_settings d_settings;

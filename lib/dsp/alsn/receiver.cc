@@ -135,7 +135,9 @@ void Receiver::Stages::describe(const Reading& reading, const Settings& s, Recor
     record.nearest_code = like_code ? name(placement.pattern->code) : nullptr;
     record.transmitter = when(like_code, placement.pattern->transmitter);
     record.carrier_hz =
-        when(like_code, s.carrier_hz + fit.keying.coherent_turns_per_step() / step_s);
+        when(like_code,
+             s.carrier_hz +
+                 fit.keying.coherent_turns_per_step().value_or(fit.keying.turns_per_step) / step_s);
     record.period_ms = when(like_code, std::round(10000 * step_s * placement.period()) / 10);
     record.elements = reading.elements;
 }

@@ -1,0 +1,15 @@
+#pragma once
+
+#include "dsp/alsn/baseband.h"
+
+namespace gr::trc::dsp::alsn {
+
+/*!
+ * The power that a short linear predictor cannot foresee in a baseband.
+ *
+ * Its logarithm is the cost of each independent value under the best Gaussian process with a smooth
+ * spectrum: white or narrow-band noise, a beat, a slow pulsation.
+ */
+double innovation_power(const Series& values);
+
+} // namespace gr::trc::dsp::alsn
