@@ -20,6 +20,7 @@ constexpr float least_excess = 0.2F;
 
 // An edge or a bell is not crackle: a boost raises sigma while most errors exceed it.
 constexpr double boost_rise_per_s = 800;
+constexpr float most_opening = 4;
 constexpr float most_boost = 1e8F;
 
 TRC_VECTORISED float dot(const float* a, const float* b, std::size_t count)
@@ -198,13 +199,14 @@ void CrackleFilter::filter(const float* input, std::size_t first, std::size_t en
             const float predicted = dot(d_taps.data(), past, order);
             const float value = input[i] * d_per_volt;
             const float error = value - predicted;
-            const float sigma = d_sigma * boost;
-            const float weight =
-                correlation_weight(square(error / (sigma * std::min(boost, 4.0F))));
+            // Once boosted, sigma runs ahead, so that a predictor that has lost its way sees the
+            // input.
+            const float sigma = d_sigma * boost * std::min(boost, most_opening);
+            const float weight = correlation_weight(square(error / sigma));
             d_cleaned[i] = predicted + error * weight * (1 + (d_gain - 1) / boost);
-            const bool is_outlier = std::abs(error) > sigma;
-            d_trusted[i] = past[order] = is_outlier ? predicted : value;
-            boost = std::clamp(boost * (is_outlier ? d_boost_up : boost_down), 1.0F, most_boost);
+            d_trusted[i] = past[order] = std::abs(error) > sigma ? predicted : value;
+            const bool is_large = std::abs(error) > d_sigma * boost;
+            boost = std::clamp(boost * (is_large ? d_boost_up : boost_down), 1.0F, most_boost);
         }
     }
 }
