@@ -18,6 +18,11 @@ parameters:
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
+- id: residual
+  label: Residual (of the level)
+  dtype: real
+  default: '0.6'
+  hide: part
 - id: full_scale
   label: Full Scale (V)
   dtype: real
@@ -128,6 +133,7 @@ templates:
         rate=${rate},
         level=${level},
         synchronised=${synchronised},
+        residual=${residual},
         full_scale=${full_scale},
         system=${system},
         limiter=${limiter},
@@ -145,6 +151,7 @@ templates:
   - set_rate(${rate})
   - set_level(${level})
   - set_synchronised(${synchronised})
+  - set_residual(${residual})
   - set_full_scale(${full_scale})
   - set_limiter(${limiter})
   - set_limit(${limit})
@@ -170,7 +177,8 @@ documentation: |-
 
   Parameters
     Sample Rate: 1000 Hz or more.
-    Level: the weakest signal that must be received. Under 0.6 of it there is no command.
+    Level: the weakest signal that must be received.
+    Residual: a signal weaker than this share of the level is no command.
     Full Scale: where the input clips; 0 if unknown.
     System: cdma, or a definition file with your own table of commands.
     Synchronised: takes timing and carrier phase to be the CDMA Source's, as the paper does, and reads each word alone. Otherwise it tries every timing and wants the same word twice.

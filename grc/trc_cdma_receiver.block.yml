@@ -17,6 +17,16 @@ parameters:
   dtype: real
   default: '0.3'
   hide: part
+- id: residual
+  label: Residual (of the level)
+  dtype: real
+  default: '0.6'
+  hide: part
+- id: margin
+  label: Margin (nats)
+  dtype: real
+  default: '12'
+  hide: part
 - id: full_scale
   label: Full Scale (V)
   dtype: real
@@ -59,6 +69,8 @@ templates:
         rate=${rate},
         level=${level},
         hop=${hop},
+        residual=${residual},
+        margin=${margin},
         full_scale=${full_scale},
         system=${system},
     )
@@ -66,6 +78,8 @@ templates:
   - set_rate(${rate})
   - set_level(${level})
   - set_hop(${hop})
+  - set_residual(${residual})
+  - set_margin(${margin})
   - set_full_scale(${full_scale})
 
 documentation: |-
@@ -77,14 +91,16 @@ documentation: |-
   Outputs, one item for each 0.6 s window. Connect the streams from the top, without a gap.
     command: 1 to 16, or 0 for none; tagged with the whole record.
     amplitude: the signal's peak, V.
-    margin: the log odds of the word over the next likeliest, in nats. A command needs 12.
+    margin: the log odds of the word over the next likeliest, in nats.
     records: a dictionary with the command, aspect, speeds, level, margins and the tones found.
 
   Parameters
     Sample Rate: 1000 Hz or more.
-    Level: the weakest signal that must be received. Under 0.6 of it there is no command.
+    Level: the weakest signal that must be received.
+    Residual: a signal weaker than this share of the level is no command.
     Full Scale: where the input clips; 0 if unknown.
     System: cdma, or a definition file with your own table of commands.
     Hop: the time from one record to the next.
+    Margin: the lead that a command needs over every other word, 6 to 50.
 
 file_format: 1

@@ -6,9 +6,6 @@
 
 namespace gr::trc::dsp::cdma {
 
-//! The share of the level from which a word counts, so that one at the level is never lost.
-inline constexpr double least_level_share = 0.6;
-
 //! Why a window gave a command, or none.
 enum class Verdict {
     received,

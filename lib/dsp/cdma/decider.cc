@@ -2,7 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
-#include <limits>
+#include <numeric>
 
 namespace gr::trc::dsp::cdma {
 namespace {
@@ -11,12 +11,15 @@ namespace {
 constexpr double least_snr = 40.0;
 //! Beyond this the limit is the distortion of the line, which is not noise.
 constexpr double greatest_trusted_snr = 400.0;
-constexpr double least_margin_nats = 12.0;
 constexpr double least_word_margin_nats = 3.0;
 //! Log odds against any one signal that is no command, before listening.
 constexpr double unassigned_prior_nats = 9.0;
 //! Three times the carrier's error with a clock off by 0.1 %, and room for noise.
 constexpr double greatest_offset_hz = 1.1;
+//! Of a word's energy, what must be left once the interference has taken all it can explain.
+constexpr double least_visible_share = 0.4;
+//! Lets a word through beside crosstalk of a third of its amplitude.
+constexpr double most_grid_share = 0.2;
 constexpr double least_half_share = 0.65;
 //! What noise, and a level or clock that wanders, can gain by fitting the two words apart.
 constexpr double split_nats = 12.0;
@@ -38,6 +41,22 @@ bool steady(const Wave& rest, const Wave& word, cfloat gain)
             return false;
     }
     return true;
+}
+
+//! Whether the tones look like the lines of a second word, or like the rest of a signal of which
+//! this word is only a part. Two mains harmonics lie on the lines' grid, so two are excused.
+bool tones_are_a_signal(const Interference& interference, double amplitude, double word_power)
+{
+    std::vector<double> powers;
+    for (const Tone& tone : interference.tones) {
+        const double off_grid_hz =
+            std::remainder(tone.offset_hz - interference.carrier_offset_hz, line_spacing_hz);
+        if (std::abs(off_grid_hz) < 0.5 && tone.amplitude < amplitude)
+            powers.push_back(square(tone.amplitude));
+    }
+    std::sort(powers.begin(), powers.end());
+    powers.resize(powers.size() - std::min<std::size_t>(powers.size(), 2));
+    return std::accumulate(powers.begin(), powers.end(), 0.0) > most_grid_share * word_power;
 }
 
 } // namespace
@@ -107,7 +126,10 @@ bool Decider::each_word_agrees(const Wave& window, const std::vector<Wave>& shap
     const Match& match = whole.matches.front();
     double unexplained = 0;
     double noise_energy = 0;
-    for (const int first : {0, word_samples}) {
+    // One change of command leaves the first word or the last untouched. The middle one catches
+    // a command that came and went.
+    constexpr int middle = word_samples / 2;
+    for (const int first : {0, word_samples, middle}) {
         const Contest half = contest(window, shapes, first, word_samples);
         const Match same = d_correlator.fit(match.entry);
         // The prior forgives what noise does to a weak word; a strong one must win unaided.
@@ -120,25 +142,27 @@ bool Decider::each_word_agrees(const Wave& window, const std::vector<Wave>& shap
             same.explained < least_snr / 3 * half.noise_energy ||
             same.amplitude < least_half_share * match.amplitude)
             return false;
-        unexplained += half.unexplained;
-        noise_energy += half.noise_energy / 2;
+        if (first != middle) {
+            unexplained += half.unexplained;
+            noise_energy += half.noise_energy / 2;
+        }
     }
     // Two words that were free to differ in everything must not fit much better than one.
     const double by_chance = (split_nats + 1.5 * whole.interference.size()) * noise_energy;
     return whole.unexplained - unexplained < by_chance + split_share * match.explained;
 }
 
-Decision Decider::decide(const Band& band)
+Decision Decider::decide(const Band& band, double least_amplitude, double least_margin_nats)
 {
     // Single precision leaves about this much of the input behind in any fit.
     d_least_noise_energy = std::max(1e-12 * energy(band.wave), 1e-30);
 
     Decision decision;
-    decision.interference = d_separator.separate(band, d_correlator);
+    decision.interference = d_separator.separate(band, least_amplitude, d_correlator);
     const double offset_hz = decision.interference.carrier_offset_hz;
     Wave window = band.wave;
     shift_frequency(window, -offset_hz);
-    std::vector<Wave> shapes = std::move(decision.interference.shapes);
+    std::vector<Wave> shapes = decision.interference.shapes;
     for (Wave& shape : shapes)
         shift_frequency(shape, -offset_hz);
 
@@ -160,16 +184,20 @@ Decision Decider::decide(const Band& band)
     decision.margin_nats = margin_nats(whole, match, unassigned_prior_nats);
 
     const bool is_command = d_correlator.is_command(match.entry);
-    const bool is_weak = match.amplitude < least_level_share;
-    const bool level_is_audible = energy(kept) >= 2 * least_snr * noise_energy;
+    const bool is_weak = match.amplitude < least_amplitude;
+    const bool is_visible = energy(kept) >= least_visible_share * energy(word);
+    const bool level_is_audible = is_visible && energy(kept) >= 2 * least_snr * noise_energy;
     const Verdict nothing = level_is_audible ? Verdict::no_signal : Verdict::too_noisy;
     const auto doubt = [&](Verdict verdict) { return is_weak ? nothing : verdict; };
-    if (match.explained < least_snr * noise_energy)
+    if (match.explained < least_snr * noise_energy || !is_visible)
         decision.verdict = nothing;
     else if (!steady(rest, word, gain))
         decision.verdict = doubt(Verdict::changing);
     else if (is_command ? decision.margin_nats < least_margin_nats
                         : margin_nats(whole, match, 0) < least_word_margin_nats)
+        decision.verdict = doubt(Verdict::ambiguous);
+    else if (tones_are_a_signal(decision.interference, match.amplitude,
+                                match.explained / window_samples))
         decision.verdict = doubt(Verdict::ambiguous);
     else if (!each_word_agrees(window, shapes, whole))
         decision.verdict = doubt(Verdict::changing);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dsp/cdma/commands.h"
 #include "dsp/cdma/separator.h"
 
 namespace gr::trc::dsp::cdma {
@@ -34,7 +35,7 @@ class Decider
 public:
     explicit Decider(const std::vector<Word>& commands);
 
-    Decision decide(const Band& band);
+    Decision decide(const Band& band, double least_amplitude, double least_margin_nats);
 
 private:
     //! The words that best fit one or both words of the window, best first.

@@ -181,6 +181,23 @@ PaperReceiver::Trial PaperReceiver::best_trial(const Frame& frame) const
     return best;
 }
 
+double PaperReceiver::amplitude_of(Word word, double start_s) const
+{
+    // Chips can read right at a timing that is half a chip off, where the amplitude would not.
+    const auto signs = carrier_signs(word);
+    const int count = words_read() * chips_per_word;
+    double greatest = 0;
+    for (int timing = -timings_per_chip / 2; timing <= timings_per_chip / 2; ++timing) {
+        const Correlations correlations =
+            correlate(start_s + timing / (timings_per_chip * chip_rate_hz));
+        cdouble sum;
+        for (int chip = 0; chip < count; ++chip)
+            sum += correlations[chip] * static_cast<double>(signs[chip % chips_per_word]);
+        greatest = std::max(greatest, std::abs(sum) / count);
+    }
+    return greatest;
+}
+
 void PaperReceiver::decode(const Trial& trial, Record& record) const
 {
     const double threshold = d_settings.threshold_chips;
@@ -205,12 +222,7 @@ void PaperReceiver::decode(const Trial& trial, Record& record) const
     const auto first_chip = trial.integrator.begin() + first_bit * chips_per_bit;
     record.integrator_chips.assign(first_chip, first_chip + chips_per_word);
 
-    const Correlations correlations = correlate(trial.start_s);
-    const auto signs = carrier_signs(words[0]);
-    cdouble sum;
-    for (int chip = 0; chip < words_read() * chips_per_word; ++chip)
-        sum += correlations[chip] * static_cast<double>(signs[chip % chips_per_word]);
-    const double levels = std::abs(sum) / (words_read() * chips_per_word);
+    const double levels = amplitude_of(words[0], trial.start_s);
     set_amplitude(record, levels * d_settings.level_v, d_settings.level_v);
 
     if (margin < d_settings.guard_chips) {
@@ -220,7 +232,7 @@ void PaperReceiver::decode(const Trial& trial, Record& record) const
     set_word(record, words[0]);
     if (!d_settings.synchronised && words[0].bits != words[1].bits)
         record.reason = reason(Verdict::changing);
-    else if (levels < least_level_share)
+    else if (levels < d_settings.residual)
         record.reason = reason(Verdict::below_level);
     else if (command < 0)
         record.reason = reason(Verdict::unassigned_word);

@@ -58,6 +58,7 @@ private:
     Chips demodulate(const Correlations& correlations) const;
     Trial integrate(const Chips& chips, int row) const;
     Trial best_trial(const Frame& frame) const;
+    double amplitude_of(Word word, double start_s) const;
     void decode(const Trial& trial, Record& record) const;
     int words_read() const { return d_settings.synchronised ? 1 : 2; }
 

@@ -1,5 +1,6 @@
 #include "dsp/cdma/receiver.h"
 
+#include "dsp/checks.h"
 #include "dsp/health.h"
 
 namespace gr::trc::dsp::cdma {
@@ -11,6 +12,7 @@ constexpr double least_impulse_ratio = 3;
 const Receiver::Settings& checked(const Receiver::Settings& settings)
 {
     check(settings);
+    require_between("margin", settings.margin_nats, 6, 50, "nats");
     return settings;
 }
 
@@ -24,7 +26,7 @@ Receiver::Receiver(const Settings& settings)
 
 void Receiver::configure(const Settings& settings)
 {
-    check(settings);
+    checked(settings);
     if (settings.rate_hz != d_settings.rate_hz || settings.hop_s != d_settings.hop_s) {
         d_framer = Framer(settings.rate_hz, cdma::window_s, settings.hop_s, d_framer.position());
         d_front_end = FrontEnd(d_framer.size(), settings.rate_hz);
@@ -32,6 +34,29 @@ void Receiver::configure(const Settings& settings)
     if (settings.commands != d_settings.commands)
         d_decider = Decider(words_of(settings.commands));
     d_settings = settings;
+}
+
+Decision Receiver::decide(const Frame& frame)
+{
+    const auto decide_in = [this](const Band& band) {
+        return d_decider.decide(band, d_settings.residual, d_settings.margin_nats);
+    };
+    Decision first = decide_in(d_front_end.run(frame.samples, 1 / d_settings.level_v));
+    if (!first.is_doubtful() && !first.interference.has_impulse)
+        return first;
+
+    // Taking impulses out beforehand comes second, since a stretch of a word can pass for one.
+    const double word_peak = first.verdict == Verdict::received ? first.match.amplitude : 1;
+    const Band* cleaned = d_front_end.without_impulses(least_impulse_ratio * word_peak);
+    if (!cleaned)
+        return first;
+    Decision second = decide_in(*cleaned);
+    second.interference.has_impulse = true;
+    const bool is_simpler = second.verdict == first.verdict &&
+                            second.interference.shapes.size() < first.interference.shapes.size();
+    const bool is_sound = !second.is_doubtful() &&
+                          d_front_end.impulse_peak() > least_impulse_ratio * second.match.amplitude;
+    return is_sound && (first.is_doubtful() || is_simpler) ? second : first;
 }
 
 Receiver::Record Receiver::read(const Frame& frame)
@@ -45,18 +70,8 @@ Receiver::Record Receiver::read(const Frame& frame)
     if (record.reason)
         return record;
 
-    Decision decision = d_decider.decide(d_front_end.run(frame.samples, 1 / level_v));
-    record.impulse = decision.interference.impulse_shapes > 0;
-    // Taking impulses out beforehand is the second choice: a stretch of a word can pass for one.
-    if (const Band* band =
-            decision.is_doubtful() ? d_front_end.without_impulses(least_impulse_ratio) : nullptr) {
-        Decision second = d_decider.decide(*band);
-        if (!second.is_doubtful() &&
-            d_front_end.impulse_peak() > least_impulse_ratio * second.match.amplitude) {
-            decision = std::move(second);
-            record.impulse = true;
-        }
-    }
+    const Decision decision = decide(frame);
+    record.impulse = decision.interference.has_impulse;
     record.reason = reason(decision.verdict);
     if (decision.holds_word()) {
         set_word(record, decision.word);

@@ -28,6 +28,7 @@ public:
     }
 
 private:
+    Decision decide(const Frame& frame);
     Record read(const Frame& frame);
 
     Settings d_settings;

@@ -145,9 +145,9 @@ Wave Separator::tone_shape(const Peak& peak, const std::vector<Line>& lines,
     return shape;
 }
 
-Interference Separator::separate(const Band& band, Correlator& correlator)
+Interference Separator::separate(const Band& band, double least_amplitude, Correlator& correlator)
 {
-    const double least_word_energy = square(least_level_share) * window_samples;
+    const double least_word_energy = square(least_amplitude) * window_samples;
     Interference found;
     Subspace fitted;
     Wave residual = band.wave;
@@ -160,7 +160,7 @@ Interference Separator::separate(const Band& band, Correlator& correlator)
             return false;
         Wave shape = peak->is_tone ? tone_shape(*peak, band.lines, found.tones)
                                    : impulse_shape(peak->position);
-        found.impulse_shapes += !peak->is_tone;
+        found.has_impulse |= !peak->is_tone;
         const bool is_new = fitted.add(shape);
         found.shapes.push_back(std::move(shape));
         fitted.remove_from(residual);

@@ -1,6 +1,5 @@
 #pragma once
 
-#include "dsp/cdma/commands.h"
 #include "dsp/cdma/correlator.h"
 
 #include <optional>
@@ -19,7 +18,7 @@ struct Tone {
 struct Interference {
     std::vector<Wave> shapes; //!< Each to be fitted with a free amplitude and phase
     std::vector<Tone> tones;
-    int impulse_shapes = 0;
+    bool has_impulse = false;
     double carrier_offset_hz = 0; //!< Of the word that was fitted with them
 };
 
@@ -30,8 +29,8 @@ class Separator
 public:
     Separator();
 
-    //! Leaves alone what is too weak to disturb a word at the level.
-    Interference separate(const Band& band, Correlator& correlator);
+    //! Leaves alone what is too weak to disturb a word of `least_amplitude`.
+    Interference separate(const Band& band, double least_amplitude, Correlator& correlator);
 
 private:
     struct Peak {

@@ -69,6 +69,7 @@ class _Receiver:
     }
 
     def __init__(self, receiver: str = "joint", **settings: Any) -> None:
+        receiver = "joint" if receiver == "auto" else receiver  # As in the other families.
         if receiver not in self._NATIVES:
             raise TrcError(f"receiver must be joint or paper, not {receiver!r}")
         native = self._NATIVES[receiver]

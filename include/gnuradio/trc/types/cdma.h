@@ -45,6 +45,7 @@ struct cdma_source_settings {
 struct cdma_input_settings {
     double rate_hz = 5000;
     double level_v = 0;
+    double residual = 0.6;
     double full_scale_v = 0;
     std::vector<cdma_command> commands;
 
@@ -52,7 +53,8 @@ struct cdma_input_settings {
     void fields(Visit&& visit)
     {
         visit("rate", rate_hz, "Sample rate, Hz.");
-        visit("level", level_v, "Peak of the weakest signal that must be received, V.");
+        visit("level", level_v, "The weakest signal that must be received, V peak.");
+        visit("residual", residual, "A signal weaker than this share of the level is no command.");
         visit("full_scale", full_scale_v, "Where the input clips, V; 0 if unknown.");
         visit("commands", commands, "Rows of (Walsh row, bits, aspect, three speeds in km/h).");
     }
@@ -61,12 +63,14 @@ struct cdma_input_settings {
 //! The default receiver, which fits words jointly with the interference.
 struct cdma_receiver_settings : cdma_input_settings {
     double hop_s = 0.3;
+    double margin_nats = 12;
 
     template <class Visit>
     void fields(Visit&& visit)
     {
         cdma_input_settings::fields(visit);
         visit("hop", hop_s, "Time from one record to the next, s.");
+        visit("margin", margin_nats, "The lead that a command needs over every other word, nats.");
     }
 };
 
