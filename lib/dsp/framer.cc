@@ -4,14 +4,17 @@
 
 namespace gr::trc::dsp {
 
-Framer::Framer(double rate_hz, double window_s, double hop_s, std::uint64_t first_sample)
-    : d_rate_hz(rate_hz), d_hop_samples(hop_s * rate_hz), d_first_sample(first_sample)
+std::size_t Framer::window_size(double rate_hz, double window_s)
 {
     require_rate(rate_hz);
     require_between("window", window_s, 2 / rate_hz, most_samples / rate_hz, "s at this rate");
+    return static_cast<std::size_t>(window_s * rate_hz + 1e-6);
+}
+
+Framer::Framer(double rate_hz, double window_s, double hop_s, std::uint64_t first_sample)
+    : d_rate_hz(rate_hz), d_hop_samples(hop_s * rate_hz), d_first_sample(first_sample), d_buffer(window_size(rate_hz, window_s))
+{
     require_between("hop", hop_s, 1 / rate_hz, window_s, "s (the window)");
-    // Rounded down, so that windows side by side never share a sample.
-    d_buffer.resize(static_cast<std::size_t>(window_s * rate_hz + 1e-6));
 }
 
 void Framer::advance()

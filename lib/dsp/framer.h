@@ -24,6 +24,9 @@ public:
     //! The first window starts at sample `first_sample` of the stream, the next one pushed.
     Framer(double rate_hz, double window_s, double hop_s, std::uint64_t first_sample = 0);
 
+    //! Rounded down, so that windows side by side never share a sample.
+    static std::size_t window_size(double rate_hz, double window_s);
+
     std::size_t size() const { return d_buffer.size(); }
     //! The number in the stream of the next sample to be pushed.
     std::uint64_t position() const { return start(d_index) + d_filled - d_skip; }

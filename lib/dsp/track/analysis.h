@@ -1,0 +1,56 @@
+#pragma once
+
+#include "dsp/families.h"
+#include "dsp/health.h"
+#include "dsp/impulses.h"
+#include "dsp/track/model.h"
+
+namespace gr::trc::dsp::track {
+
+//! One window at the working rate. A damaged one holds zeros.
+struct Window {
+    std::vector<float> samples_v;
+    double rate_hz = 0;
+    double start_s = 0;
+    double end_s = 0;
+    Health health = Health::sound;
+};
+
+//! What the signal branch found against each way of being fooled, as log-likelihood ratios.
+struct Evidence {
+    float above_threshold_nats = 0; //!< Against a residual just below the threshold.
+    float upper_sideband_nats = 0;  //!< Against steady lines on the carrier and the lower sideband.
+    float lower_sideband_nats = 0;
+    //! A reason not to trust this window whatever its margin, or nullptr.
+    const char* doubt = nullptr;
+};
+
+//! All that is known of a window. Each stage of Fig. 1 adds to it, and each branch has its copy.
+struct Estimates {
+    Impulses impulses;
+
+    float noise_v = 0; //!< Near the carrier, as volts rms in noise_band_hz.
+    std::optional<Family> mains;
+    std::vector<KeyedCarrier> adjacent; //!< The strongest first.
+    std::optional<Family> converter;
+    BandModel band;
+
+    // The signal branch only.
+    cfloat free_signal_v = 0; //!< The signal's amplitude without its lower bound.
+    float signal_error_v = 0; //!< Standard error of that amplitude's size.
+    //! What the same model costs more with the signal cut down to a shunt's residual.
+    float as_residual_nats = 0;
+    Evidence evidence;
+
+    float xi = 0;
+    bool is_xi_printed = false;
+
+    //! Forgets everything, but keeps the memory.
+    void clear()
+    {
+        static const Estimates none;
+        *this = none;
+    }
+};
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,80 @@
+#include "dsp/track/circuit.h"
+
+#include "dsp/checks.h"
+#include "dsp/fft.h"
+#include "dsp/framer.h"
+#include "dsp/resampler.h"
+#include "dsp/track/keyed.h"
+
+namespace gr::trc::dsp::track {
+
+namespace {
+
+constexpr double least_band_hz = 128;
+constexpr double band_in_modulations = 10.6; // Reaches the fifth sidebands.
+constexpr double least_working_rate_hz = 5000;
+constexpr double least_keying_periods = 3;
+constexpr double longest_window_s = 10;
+constexpr std::size_t most_listed = 64;
+
+void require_list(const char* name, const std::vector<double>& values_hz)
+{
+    require(values_hz.size() <= most_listed,
+            std::string(name) + " may have at most " + text(most_listed) + " entries");
+    for (const double value_hz : values_hz)
+        require_between(name, value_hz, 1, highest_rate_hz, "Hz");
+}
+
+} // namespace
+
+std::size_t checked_window_size(const window_settings& settings)
+{
+    require_rate(settings.rate_hz);
+    require_between("window", settings.window_s, std::max(0.05, 32 / settings.rate_hz),
+                    longest_window_s, "s");
+    return Framer::window_size(settings.rate_hz, settings.window_s);
+}
+
+Circuit::Circuit(const circuit_settings& settings)
+    : circuit_settings(settings), size(checked_window_size(settings))
+{
+    require_between("modulation", modulation_hz, 1, 100, "Hz");
+    require_carrier("carrier", carrier_hz, 1.5 * modulation_hz, rate_hz);
+    require(carrier_hz >= 4 * modulation_hz, "carrier must be at least 4 times the modulation");
+    require_level(level_v);
+    require_between("shunt_fraction", shunt_fraction, 0.05, 0.95);
+    require_between("tolerance", tolerance_hz, 0, modulation_hz / 2, "Hz (half the modulation)");
+    require(window_s * modulation_hz >= least_keying_periods - 1e-2,
+            "window must hold three keying periods, which is " +
+                text(least_keying_periods / modulation_hz) + " s");
+    require_list("carriers", carriers_hz);
+    require_list("modulations", modulations_hz);
+
+    window_s = size / rate_hz;
+    if (tolerance_hz == 0)
+        tolerance_hz = usual_tolerance_hz(carrier_hz, modulation_hz);
+    const double band_hz = std::max(least_band_hz, band_in_modulations * modulation_hz);
+    band_size = fast_fft_size(std::ceil(band_hz * window_s / 8 - 1e-6)) * 8;
+}
+
+Circuit Circuit::at_working_rate() const
+{
+    const double top_hz = carrier_hz + band_size / window_s;
+    const double least_hz = std::max(least_working_rate_hz, top_hz / Resampler::flat_share);
+    const std::size_t working_size = fast_fft_size(std::ceil(least_hz * window_s - 1e-6));
+    if (size < 1.3 * working_size)
+        return *this;
+    circuit_settings slower = *this;
+    slower.rate_hz = working_size / window_s;
+    return Circuit(slower);
+}
+
+bool Circuit::is_near_signal(double frequency_hz, int highest_order) const
+{
+    const double offset_hz = std::abs(frequency_hz - carrier_hz);
+    const int order = static_cast<int>(offset_hz / modulation_hz + 0.5);
+    return order <= highest_order && (order == 0 || order % 2 == 1) &&
+           std::abs(offset_hz - order * modulation_hz) < tolerance_hz + 0.7 / window_s;
+}
+
+} // namespace gr::trc::dsp::track

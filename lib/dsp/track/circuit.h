@@ -1,0 +1,27 @@
+#pragma once
+
+#include <cstddef>
+#include <gnuradio/trc/types/track.h>
+
+namespace gr::trc::dsp::track {
+
+//! Checked settings, and the sizes that follow from them.
+struct Circuit : circuit_settings {
+    //! `rate_hz` and `window_s` describe the windows as they will be analysed.
+    explicit Circuit(const circuit_settings& settings);
+
+    //! The same circuit at the lowest rate that keeps the carrier and the interference below it.
+    Circuit at_working_rate() const;
+
+    double threshold_v() const { return shunt_fraction * level_v; }
+    //! Whether a line could be taken for the carrier, or for a sideband up to that order.
+    bool is_near_signal(double frequency_hz, int highest_order) const;
+
+    std::size_t size;      //!< Samples a window.
+    std::size_t band_size; //!< Complex samples a window in the carrier's band.
+};
+
+//! Samples in a window, after checking its settings.
+std::size_t checked_window_size(const window_settings& settings);
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,28 @@
+#pragma once
+
+#include "dsp/track/observer.h"
+
+namespace gr::trc::dsp::track {
+
+/*!
+ * Cross-examines a fitted signal for the relay.
+ *
+ * The margin prices a look-alike as unlikely, which is right for one window. But a look-alike that
+ * is there stays there, so the relay needs evidence that holds however strong it is.
+ */
+class EvidenceWeigher
+{
+public:
+    explicit EvidenceWeigher(const Circuit& circuit) : d_wave(circuit.band_size) {}
+
+    //! Reads the observer's fit of the signal hypothesis, and spoils it.
+    void weigh(Observer& observer, Estimates& estimates);
+
+private:
+    const char* find_doubt(Observer& observer);
+    bool is_fading(Observer& observer);
+
+    Wave d_wave;
+};
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,84 @@
+#include "dsp/track/harmonic_stage.h"
+
+#include "dsp/track/expected_lines.h"
+
+#include <algorithm>
+
+namespace gr::trc::dsp::track {
+
+namespace {
+
+//! Unknown lines that turn out to be the family's give way to it.
+void merge_into_family(BandModel& model, std::size_t first_of_family, double window_s)
+{
+    std::vector<BandLine>& lines = model.lines;
+    for (std::size_t i = first_of_family; i-- > 0;) {
+        if (lines[i].origin != Origin::unknown)
+            continue;
+        const auto same = std::find_if(lines.begin() + i + 1, lines.end(), [&](const BandLine& line) {
+            const double reach_hz = 3 * line.frequency.deviation + 0.3 / window_s +
+                                    std::abs(line.sweep_hz_per_s) * window_s / 2;
+            return line.origin == Origin::converter &&
+                   std::abs(line.frequency_hz - lines[i].frequency_hz) < reach_hz;
+        });
+        if (same != lines.end())
+            lines.erase(lines.begin() + i);
+    }
+}
+
+} // namespace
+
+void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
+{
+    BandModel& model = estimates.band;
+    if (model.noise_v2 == 0)
+        observer.begin(estimates);
+
+    lines_without_circuits(observer, estimates, d_lines);
+    if (estimates.mains)
+        remove_family(d_lines, *estimates.mains);
+    estimates.converter = find_family(d_lines);
+    if (estimates.converter) {
+        const std::size_t first_of_family = model.lines.size();
+        expect_harmonics(observer, *estimates.converter, Origin::converter, model);
+        merge_into_family(model, first_of_family, observer.circuit().window_s);
+    }
+
+    BandFit& fit = observer.fit();
+    fit.start(observer.band_samples(), model);
+    if (model.signal)
+        observer.search().place_signal();
+    observer.search().settle();
+    model = fit.model();
+    // Real noise is not white: the band may hold more than the spectrum around it.
+    if (const float excess = observer.search().excess_noise(); excess > 1) {
+        model.noise_v2 *= excess;
+        estimates.noise_v = observer.spectrum().noise_v(observer.floor_of(model.noise_v2));
+    }
+}
+
+void HarmonicStage::fit(Observer& observer, bool with_signal, Estimates& estimates)
+{
+    BandModel& model = estimates.band;
+    BandFit& fit = observer.fit();
+    BandSearch& search = observer.search();
+    if (!with_signal)
+        model.signal.reset();
+    fit.start(observer.band_samples(), model);
+    if (with_signal) {
+        if (!model.signal)
+            search.place_signal();
+        search.shape_signal();
+    } else {
+        search.settle();
+    }
+    const std::size_t prepared_lines = fit.model().lines.size();
+    search.pursue_lines();
+    if (with_signal && fit.model().lines.size() != prepared_lines)
+        search.shape_signal();
+    model = fit.model();
+    if (with_signal)
+        d_weigher.weigh(observer, estimates);
+}
+
+} // namespace gr::trc::dsp::track

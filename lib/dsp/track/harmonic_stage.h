@@ -1,0 +1,23 @@
+#pragma once
+
+#include "dsp/track/evidence.h"
+
+namespace gr::trc::dsp::track {
+
+//! Lines of unknown frequency, under either hypothesis (Fig. 1: 10, 11).
+class HarmonicStage
+{
+public:
+    explicit HarmonicStage(const Circuit& circuit) : d_weigher(circuit) {}
+
+    //! What the branches share: the converter's family, and the noise once its lines are out.
+    void prepare(Observer& observer, Estimates& estimates);
+    //! Completes a prepared model, with the signal or without it.
+    void fit(Observer& observer, bool with_signal, Estimates& estimates);
+
+private:
+    std::vector<Line> d_lines;
+    EvidenceWeigher d_weigher;
+};
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,111 @@
+#include "dsp/track/model.h"
+
+#include <algorithm>
+#include <cstdlib>
+
+namespace gr::trc::dsp::track {
+
+static double knob(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+namespace {
+
+const double line_nats = knob("LINE", 9);
+// A line on the carrier is what the receiver must not be fooled by, so it is thought likelier.
+const double carrier_line_nats = knob("CARRIER", 7);
+constexpr double line_nats_at_snr = 15;
+// The search over the signal's phase, timing and frequency.
+const double search_nats = knob("SEARCH", 7.5);
+// Noise alone lifts the best match above this in about one window of a thousand.
+const double least_match_nats = knob("MATCH", 11.5);
+// Generators are mostly on tune; the prior of their error has this share of the tolerance as width.
+constexpr double detuning_share = 0.2;
+constexpr double threshold_clearance_sigmas = 4;
+
+} // namespace
+
+Prices::Prices(const Circuit& circuit, float noise_v2)
+    : d_circuit(&circuit), d_nats_per_v2(circuit.band_size / static_cast<double>(noise_v2)),
+      d_window_nats(std::log(circuit.window_s))
+{
+    // In strong noise the hypotheses are "the level" and "nothing". As the noise falls they close
+    // in on the threshold, so that a clean signal is judged by the threshold alone.
+    const double sigma_v = 1 / std::sqrt(d_nats_per_v2);
+    const double clearance_v =
+        std::min(threshold_clearance_sigmas * sigma_v, circuit.level_v - circuit.threshold_v());
+    d_least_signal_v = circuit.threshold_v() + clearance_v;
+    d_most_residual_v = std::max(0.0, circuit.threshold_v() - clearance_v);
+
+    // Where the level sinks into the noise, the price rises to keep false signals rare.
+    const double energy = std::max(signal_energy_nats(d_least_signal_v), least_match_nats);
+    d_search_nats = std::max(search_nats, 2 * std::sqrt(least_match_nats * energy) - energy);
+    d_search_nats += d_window_nats;
+}
+
+double Prices::signal_energy_nats(float amplitude_v) const
+{
+    return d_nats_per_v2 * square<double>(amplitude_v) / 2;
+}
+
+double Prices::unknown_line(double frequency_hz) const
+{
+    const bool on_carrier = std::abs(frequency_hz - d_circuit->carrier_hz) < d_circuit->tolerance_hz;
+    return (on_carrier ? carrier_line_nats : line_nats) + d_window_nats;
+}
+
+double Prices::line(const BandLine& line) const
+{
+    const double power_v2 = power(cdouble(line.amplitude_v));
+    if (line.origin != Origin::unknown)
+        return line.frequency.nats(line.frequency_hz) + line.sweep.nats(line.sweep_hz_per_s) +
+               (line.is_outsized ? outsized_nats : power_v2 / line.expected_v2);
+    // The stronger a line, the more finely its frequency and phase had to be chosen.
+    const float strength = std::max(1.0, d_nats_per_v2 * power_v2 / line_nats_at_snr);
+    return unknown_line(line.frequency_hz) + std::log(strength) +
+           (line.sweep_hz_per_s != 0 ? sweep_nats : 0);
+}
+
+double Prices::detuning(double carrier_hz) const
+{
+    const float error = (carrier_hz - d_circuit->carrier_hz) / (detuning_share * d_circuit->tolerance_hz);
+    return std::log(1 + square(error));
+}
+
+Belief Prices::carrier_belief(double carrier_hz) const
+{
+    const double width_hz2 = square(detuning_share * d_circuit->tolerance_hz);
+    return {d_circuit->carrier_hz, std::sqrt((width_hz2 + square(carrier_hz - d_circuit->carrier_hz)) / 2)};
+}
+
+Belief Prices::modulation_belief() const
+{
+    return {d_circuit->modulation_hz, modulation_tolerance / 3 * d_circuit->modulation_hz};
+}
+
+double Prices::shape(const KeyingShape& shape)
+{
+    const bool is_filtered = shape.rounding != 0 || shape.highest_order != KeyingShape().highest_order;
+    return (shape.duty != KeyingShape().duty ? 2 : 0) + (is_filtered ? 2 : 0);
+}
+
+double Prices::signal(const KeyedCarrier& signal) const
+{
+    return d_search_nats + detuning(signal.carrier_hz) +
+           modulation_belief().nats(signal.modulation_hz) + shape(signal.shape);
+}
+
+double Prices::total(const BandModel& model) const
+{
+    double nats = model.signal ? signal(*model.signal) : 0;
+    for (const BandLine& each : model.lines)
+        nats += line(each);
+    int samples = 0;
+    int bursts = 0;
+    for (std::size_t n = 1; n < model.is_blanked.size(); ++n) {
+        samples += model.is_blanked[n];
+        bursts += model.is_blanked[n] > model.is_blanked[n - 1];
+    }
+    // The window's own edges are bursts to be expected.
+    bursts -= model.is_blanked.back() && bursts > 0;
+    return nats + burst_nats * bursts + blanked_sample_nats * (samples + model.is_blanked[0]);
+}
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,82 @@
+#pragma once
+
+#include "dsp/track/band.h"
+
+namespace gr::trc::dsp::track {
+
+enum class Origin { unknown, mains, adjacent, converter };
+
+//! What is expected of a parameter before the band is looked at.
+struct Belief {
+    double mean = 0;
+    double deviation = INFINITY;
+
+    double nats(double value) const { return square((value - mean) / deviation) / 2; }
+};
+
+//! A line in the carrier's band. One of a known family is expected, and so costs little.
+struct BandLine {
+    Origin origin = Origin::unknown;
+    double frequency_hz = 0;
+    double sweep_hz_per_s = 0;
+    cfloat amplitude_v = 0;
+    Belief frequency, sweep;
+    float expected_v2 = 0;   //!< From its neighbours in the family.
+    bool is_outsized = false; //!< Far stronger than that, so its amplitude is free.
+
+    bool has_free_amplitude() const { return origin == Origin::unknown || is_outsized; }
+};
+
+//! One hypothesis about the carrier's band: the paper's pseudo-signal, eq. (3) or (4).
+struct BandModel {
+    static constexpr std::size_t most_lines = 40;
+
+    float noise_v2 = 0; //!< Of one band sample.
+    std::optional<KeyedCarrier> signal;
+    std::vector<BandLine> lines;
+    //! Samples under a burst that no model covers, which are left out.
+    std::vector<char> is_blanked;
+};
+
+/*!
+ * The price of each part of a model, in nats: its improbability, and the share of the search that
+ * noise would have filled as well. Without these, the model with more parts would always win.
+ */
+class Prices
+{
+public:
+    //! A blanked sample on its own costs both.
+    static constexpr double burst_nats = 4.5;
+    static constexpr double blanked_sample_nats = 3.5;
+    static constexpr double outsized_nats = 4.5;
+    static constexpr double sweep_nats = 3;
+
+    Prices(const Circuit& circuit, float noise_v2);
+
+    //! The signal hypothesis has at least this amplitude.
+    float least_signal_v() const { return d_least_signal_v; }
+    //! The other may keep a residual up to this one. The threshold lies midway.
+    float most_residual_v() const { return d_most_residual_v; }
+    //! The log-likelihood ratio that a signal of this amplitude would earn in the noise.
+    double signal_energy_nats(float amplitude_v) const;
+
+    double unknown_line(double frequency_hz) const;
+    double line(const BandLine& line) const;
+    double detuning(double carrier_hz) const;
+    //! The belief that has the slope of detuning() at this frequency.
+    Belief carrier_belief(double carrier_hz) const;
+    Belief modulation_belief() const;
+    static double shape(const KeyingShape& shape);
+    double signal(const KeyedCarrier& signal) const;
+    double total(const BandModel& model) const;
+
+private:
+    const Circuit* d_circuit;
+    double d_nats_per_v2; // Of a steady line.
+    double d_window_nats;
+    double d_search_nats;
+    float d_least_signal_v;
+    float d_most_residual_v;
+};
+
+} // namespace gr::trc::dsp::track

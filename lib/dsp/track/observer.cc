@@ -1,0 +1,107 @@
+#include "dsp/track/observer.h"
+
+#include <algorithm>
+#include <volk/volk.h>
+
+namespace gr::trc::dsp::track {
+
+namespace {
+
+constexpr std::size_t most_lines = 96;
+constexpr double noise_reach_hz = 200;
+// The noise is floored so that the level, or the signal if that is stronger, earns no more than
+// this. In cleaner input the fit would chase detail that cannot change the decision.
+constexpr float most_signal_nats = 600;
+// Likewise for the strongest line in the band, where floats and real lines stop being exact.
+constexpr float most_line_nats = 3e6F;
+// With this much more in the window than noise, the step between its ends would flood the band.
+constexpr float least_tapered_rms_ratio = 30;
+constexpr double taper_band_samples = 2;
+constexpr float hann_noise_bins = 1.5F;
+
+} // namespace
+
+Observer::Observer(const Circuit& circuit)
+    : d_circuit(circuit), d_spectrum(circuit.size, circuit.rate_hz), d_band(d_circuit),
+      d_fit(d_circuit, d_band), d_search(d_circuit, d_band, d_fit), d_rest_v(circuit.size),
+      d_taper(std::min<std::size_t>(circuit.size / 8, taper_band_samples * circuit.size / circuit.band_size)),
+      d_band_samples(circuit.band_size)
+{
+    for (std::size_t i = 0; i < d_taper.size(); ++i)
+        d_taper[i] = square(std::sin(pi / 2 * (i + 0.5) / d_taper.size()));
+}
+
+const Spectrum& Observer::look_at(const Window& window)
+{
+    d_spectrum.analyse(window.samples_v.data());
+    return d_spectrum;
+}
+
+float Observer::band_noise_v2(float floor_v2) const
+{
+    return floor_v2 * d_band.size() / hann_noise_bins;
+}
+
+float Observer::floor_of(float band_noise_v2) const
+{
+    return band_noise_v2 * hann_noise_bins / d_band.size();
+}
+
+float Observer::least_noise_v2(float amplitude_v) const
+{
+    return d_band.size() * square(amplitude_v) / (2 * most_signal_nats);
+}
+
+void Observer::take_out(const Window& window, const Impulses& impulses)
+{
+    d_rest_v = window.samples_v;
+    impulses.add_to(d_rest_v.data(), d_circuit.rate_hz, -1, true);
+
+    float rms_v = 0;
+    float mean_v = 0;
+    volk_32f_stddev_and_mean_32f_x2(&rms_v, &mean_v, d_rest_v.data(), d_rest_v.size());
+    const float floor_v2 = std::max(d_spectrum.floor_v2(d_circuit.carrier_hz, noise_reach_hz),
+                                    floor_of(least_noise_v2(d_circuit.level_v)));
+    const bool is_tapered = rms_v > least_tapered_rms_ratio * d_spectrum.noise_v(floor_v2);
+    for (std::size_t i = 0; is_tapered && i < d_taper.size(); ++i)
+        for (float* volts : {&d_rest_v[i], &d_rest_v[d_rest_v.size() - 1 - i]})
+            *volts = mean_v + d_taper[i] * (*volts - mean_v);
+
+    if (is_tapered || !impulses.pulses.empty() || !impulses.spikes.empty())
+        d_spectrum.analyse(d_rest_v.data());
+    d_floor_v2 = d_spectrum.floor_v2(d_circuit.carrier_hz, noise_reach_hz);
+    // Rounding errors and far sidelobes are lines too, but not of interest.
+    d_spectrum.find_lines(d_lines, most_lines, std::max<float>(1e-5F * rms_v, 2e-3 * d_circuit.level_v));
+    d_band.cut(d_spectrum, d_band_samples);
+}
+
+float Observer::peak_v(double frequency_hz, double reach_hz) const
+{
+    const double last = d_spectrum.bin_count() - 1.0;
+    const auto bin = [&](double hz) {
+        return d_spectrum.power_v2() + std::lround(std::clamp(hz / d_spectrum.bin_hz(), 0.0, last));
+    };
+    return std::sqrt(*std::max_element(bin(frequency_hz - reach_hz), bin(frequency_hz + reach_hz) + 1));
+}
+
+void Observer::begin(Estimates& estimates) const
+{
+    // A signal can be no stronger than the weakest of its three main lines allows.
+    float signal_v = INFINITY;
+    for (int order = -1; order <= 1; ++order)
+        signal_v = std::min(signal_v, peak_v(d_circuit.carrier_hz + order * d_circuit.modulation_hz,
+                                             d_circuit.tolerance_hz) /
+                                          KeyingShape().coefficient(order).real());
+    const float line_v = peak_v(d_circuit.carrier_hz, d_band.rate_hz() / 2);
+
+    estimates.noise_v = d_spectrum.noise_v(d_floor_v2);
+    BandModel& model = estimates.band;
+    model.noise_v2 = std::max({band_noise_v2(d_floor_v2),
+                               least_noise_v2(std::max<float>(d_circuit.level_v, signal_v)),
+                               d_band.size() * square(line_v) / most_line_nats});
+    model.signal.reset();
+    model.lines.clear();
+    model.is_blanked.assign(d_band.size(), 0);
+}
+
+} // namespace gr::trc::dsp::track

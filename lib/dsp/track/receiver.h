@@ -1,0 +1,62 @@
+#pragma once
+
+#include "dsp/track/fourier_stage.h"
+#include "dsp/track/harmonic_stage.h"
+#include "dsp/track/relay.h"
+#include "dsp/track/windower.h"
+#include "dsp/track/xi.h"
+
+#include <memory>
+
+namespace gr::trc::dsp::track {
+
+//! Fig. 1 of Panchenko et al. and the track relay, from samples at any rate to records.
+class Receiver
+{
+public:
+    using Settings = receiver_settings;
+    using Record = track::Record;
+
+    explicit Receiver(const Settings& settings);
+
+    const Settings& settings() const { return d_settings; }
+    //! Starts a new window, as occupied: the evidence so far was for other settings.
+    void configure(const Settings& settings);
+    double window_s() const { return d_settings.window_s; }
+
+    template <class OnRecord>
+    void push(const float* samples, std::size_t count, OnRecord&& on_record)
+    {
+        d_chain->windower.push(samples, count, [&](const Window& window) { on_record(decide(window)); });
+    }
+
+    //! The circuit at the working rate, and the time between its windows.
+    const Circuit& circuit() const { return d_chain->windower.circuit(); }
+    double hop_s() const { return d_chain->windower.hop_s(); }
+    //! The window of the record just given, taken apart under the hypothesis that explains it.
+    const Components& components();
+
+private:
+    struct Chain {
+        Chain(const Settings& settings, double elapsed_s);
+
+        Windower windower;
+        Observer observer;
+        ImpulseEstimator impulses;
+        FourierStage fourier;
+        HarmonicStage harmonics;
+        XiCalculator xi;
+        Relay relay;
+    };
+
+    const Record& decide(const Window& window);
+
+    Settings d_settings;
+    std::unique_ptr<Chain> d_chain;
+    const Window* d_window = nullptr;
+    Estimates d_with_signal, d_without_signal;
+    Decision d_decision;
+    Components d_components;
+};
+
+} // namespace gr::trc::dsp::track

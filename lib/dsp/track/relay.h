@@ -1,0 +1,33 @@
+#pragma once
+
+#include "dsp/track/selector.h"
+
+#include <array>
+
+namespace gr::trc::dsp::track {
+
+/*!
+ * The sequential test behind `state`: slow to clear, quick to drop, occupied at the start.
+ *
+ * It keeps one sum of log-likelihood ratios for each way of being fooled (Page's test), and clears
+ * once all have reached ln(tests an hour / failure rate). By Ville's inequality, a sum whose null
+ * is true gets there from one start with a probability of at most e^-threshold.
+ */
+class Relay
+{
+public:
+    explicit Relay(const failure_settings& settings);
+
+    //! Fills in the record's state, evidence and, if it is occupied, reason.
+    void update(Decision& decision);
+
+private:
+    void drop();
+
+    double d_failures_per_hour;
+    bool d_is_clear = false;
+    std::optional<double> d_last_end_s;
+    std::array<double, 4> d_sums_nats{};
+};
+
+} // namespace gr::trc::dsp::track

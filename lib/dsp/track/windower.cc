@@ -1,0 +1,32 @@
+#include "dsp/track/windower.h"
+
+#include "dsp/checks.h"
+
+namespace gr::trc::dsp::track {
+
+Windower::Windower(const circuit_settings& circuit, const framing_settings& framing, double elapsed_s)
+    : d_input(circuit), d_circuit(d_input.at_working_rate()),
+      d_hop_s(framing.hop_s == 0 ? circuit.window_s : framing.hop_s),
+      d_full_scale_v(framing.full_scale_v),
+      d_framer(circuit.rate_hz, circuit.window_s, d_hop_s, std::llround(elapsed_s * circuit.rate_hz)),
+      d_resampler(d_input.size, d_circuit.size)
+{
+    require_between("hop", d_hop_s, circuit.window_s / 100, circuit.window_s, "s (the window)");
+    require_volts("full_scale", d_full_scale_v);
+    d_window.samples_v.resize(d_circuit.size);
+    d_window.rate_hz = d_circuit.rate_hz;
+}
+
+const Window& Windower::prepare(const Frame& frame)
+{
+    d_window.start_s = frame.start_s;
+    d_window.end_s = frame.end_s;
+    d_window.health = check_health(frame.samples, frame.size, d_circuit.level_v, d_full_scale_v);
+    if (d_window.health == Health::sound)
+        d_resampler.run(frame.samples, d_window.samples_v.data());
+    else
+        std::fill(d_window.samples_v.begin(), d_window.samples_v.end(), 0.0F);
+    return d_window;
+}
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,39 @@
+#pragma once
+
+#include "dsp/framer.h"
+#include "dsp/resampler.h"
+#include "dsp/track/analysis.h"
+
+namespace gr::trc::dsp::track {
+
+//! From a stream at any rate to checked windows at the working rate.
+class Windower
+{
+public:
+    //! `elapsed_s` is the time of the next sample, where a running stream changes its settings.
+    Windower(const circuit_settings& circuit, const framing_settings& framing, double elapsed_s = 0);
+
+    //! As the windows come out.
+    const Circuit& circuit() const { return d_circuit; }
+    double hop_s() const { return d_hop_s; }
+    double elapsed_s() const { return d_framer.position() / d_input.rate_hz; }
+
+    template <class OnWindow>
+    void push(const float* samples, std::size_t count, OnWindow&& on_window)
+    {
+        d_framer.push(samples, count, [&](const Frame& frame) { on_window(prepare(frame)); });
+    }
+
+private:
+    const Window& prepare(const Frame& frame);
+
+    Circuit d_input;
+    Circuit d_circuit;
+    double d_hop_s;
+    double d_full_scale_v;
+    Framer d_framer;
+    Resampler d_resampler;
+    Window d_window;
+};
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "dsp/track/components.h"
+
+namespace gr::trc::dsp::track {
+
+//! The objective function of one hypothesis (Fig. 1: 14, 15).
+class XiCalculator
+{
+public:
+    XiCalculator(const Circuit& circuit, const formula_settings& settings);
+
+    //! Sets the estimates' xi.
+    void calculate(Observer& observer, const Window& window, Estimates& estimates);
+
+private:
+    //! The squared error in the carrier's band over the noise, plus the model's prices, in nats.
+    double exact_nats(Observer& observer, const BandModel& model);
+    //! Eq. (1) and (2) of Panchenko et al., in volts squared.
+    double printed_v2(const Window& window) const;
+
+    bool d_is_printed;
+    Wave d_error, d_wave;
+    Components d_parts;
+};
+
+} // namespace gr::trc::dsp::track

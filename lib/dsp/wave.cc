@@ -1,0 +1,73 @@
+#include "dsp/wave.h"
+
+#include "dsp/simd.h"
+
+namespace gr::trc::dsp {
+
+TRC_VECTORISED cfloat dot(const Wave& a, const Wave& b)
+{
+    const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();
+    const std::size_t size = a.size();
+    float re = 0;
+    float im = 0;
+#pragma omp simd reduction(+ : re, im)
+    for (std::size_t n = 0; n < size; ++n) {
+        re += a_re[n] * b_re[n] + a_im[n] * b_im[n];
+        im += a_re[n] * b_im[n] - a_im[n] * b_re[n];
+    }
+    return {re, im};
+}
+
+TRC_VECTORISED void add_scaled(Wave& sum, cfloat gain, const Wave& wave)
+{
+    float *sum_re = sum.re.data(), *sum_im = sum.im.data();
+    const float *re = wave.re.data(), *im = wave.im.data();
+    const float gain_re = gain.real(), gain_im = gain.imag();
+    const std::size_t size = sum.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        sum_re[n] += gain_re * re[n] - gain_im * im[n];
+        sum_im[n] += gain_re * im[n] + gain_im * re[n];
+    }
+}
+
+TRC_VECTORISED void add_with_conjugate(Wave& sum, const Wave& z, cfloat gain, cfloat conjugate_gain)
+{
+    float *sum_re = sum.re.data(), *sum_im = sum.im.data();
+    const float *re = z.re.data(), *im = z.im.data();
+    const float even_re = (gain + conjugate_gain).real(), even_im = (gain + conjugate_gain).imag();
+    const float odd_re = (gain - conjugate_gain).real(), odd_im = (gain - conjugate_gain).imag();
+    const std::size_t size = sum.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        sum_re[n] += even_re * re[n] - odd_im * im[n];
+        sum_im[n] += even_im * re[n] + odd_re * im[n];
+    }
+}
+
+TRC_VECTORISED void multiply(Wave& product, const Wave& a, const Wave& b)
+{
+    float *re = product.re.data(), *im = product.im.data();
+    const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();
+    const std::size_t size = a.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        const float real = a_re[n] * b_re[n] - a_im[n] * b_im[n];
+        im[n] = a_re[n] * b_im[n] + a_im[n] * b_re[n];
+        re[n] = real;
+    }
+}
+
+TRC_VECTORISED void multiply(Wave& product, const Wave& a, const std::vector<float>& b)
+{
+    float *re = product.re.data(), *im = product.im.data();
+    const float *a_re = a.re.data(), *a_im = a.im.data(), *gains = b.data();
+    const std::size_t size = a.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        re[n] = a_re[n] * gains[n];
+        im[n] = a_im[n] * gains[n];
+    }
+}
+
+} // namespace gr::trc::dsp
