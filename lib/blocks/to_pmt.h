@@ -12,6 +12,15 @@ pmt::pmt_t to_pmt(const std::optional<T>& value);
 template <class T>
 pmt::pmt_t to_pmt(const std::vector<T>& values);
 
+template <class T>
+pmt::pmt_t to_pmt(const T& value);
+
+template <class T>
+void put(pmt::pmt_t& dict, const char* name, const T& value)
+{
+    dict = pmt::dict_add(dict, pmt::intern(name), to_pmt(value));
+}
+
 //! A number, a text, or a struct that lists its members in fields(visit), which becomes a dict.
 template <class T>
 pmt::pmt_t to_pmt(const T& value)
@@ -28,9 +37,7 @@ pmt::pmt_t to_pmt(const T& value)
         return pmt::intern(value);
     } else {
         pmt::pmt_t dict = pmt::make_dict();
-        value.fields([&dict](const char* name, const auto& member) {
-            dict = pmt::dict_add(dict, pmt::intern(name), to_pmt(member));
-        });
+        value.fields([&dict](const char* name, const auto& member) { put(dict, name, member); });
         return dict;
     }
 }

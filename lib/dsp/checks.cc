@@ -6,10 +6,6 @@
 
 namespace gr::trc::dsp {
 
-namespace {
-constexpr double most_volts = 1e12;
-}
-
 std::string text(double value)
 {
     std::ostringstream stream;

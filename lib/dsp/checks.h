@@ -6,6 +6,7 @@ namespace gr::trc::dsp {
 
 inline constexpr double lowest_rate_hz = 100;
 inline constexpr double highest_rate_hz = 10e6;
+inline constexpr double most_volts = 1e12;
 
 //! A number as a message shows it: "420", "0.042".
 std::string text(double value);

@@ -18,6 +18,11 @@ struct Family {
     int order_of(const Line& line) const;
 };
 
+inline std::optional<double> fundamental_hz(const std::optional<Family>& family)
+{
+    return family ? std::optional(family->fundamental_hz) : std::nullopt;
+}
+
 //! The mains, within 2 % of 50 or 60 Hz. `lines` come the strongest first.
 std::optional<Family> find_mains(const std::vector<Line>& lines);
 

@@ -12,7 +12,8 @@ std::size_t Framer::window_size(double rate_hz, double window_s)
 }
 
 Framer::Framer(double rate_hz, double window_s, double hop_s, std::uint64_t first_sample)
-    : d_rate_hz(rate_hz), d_hop_samples(hop_s * rate_hz), d_first_sample(first_sample), d_buffer(window_size(rate_hz, window_s))
+    : d_rate_hz(rate_hz), d_hop_samples(hop_s * rate_hz), d_first_sample(first_sample),
+      d_buffer(window_size(rate_hz, window_s))
 {
     require_between("hop", hop_s, 1 / rate_hz, window_s, "s (the window)");
 }

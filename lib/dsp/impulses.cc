@@ -102,10 +102,9 @@ void ImpulseEstimator::strip_lines(const float* samples, const Spectrum& spectru
     // A line well below the noise hides nothing.
     const float noise_v2 = spectrum.floor_v2(d_rate_hz / 4, d_rate_hz / 32) * d_rest.size() / 6;
     spectrum.find_lines(d_lines, most_stripped_lines, 0.35F * std::sqrt(noise_v2));
-    const double centre_s = d_rest.size() / (2 * d_rate_hz);
     for (const Line& line : d_lines)
         add_tone(d_rest.data(), d_rest.size(), -line.amplitude_v,
-                 Phase::about(centre_s, line.frequency_hz, line.sweep_hz_per_s, d_rate_hz));
+                 line.phase(d_rest.size(), d_rate_hz));
 
     // The median of the blocks' means: a pulse's own constant must not pass for an offset.
     for (std::size_t block = 0; block < d_sorted_v2.size(); ++block)

@@ -9,7 +9,8 @@ namespace {
 // Inner products are floats, so less than this share of a column's energy is rounding.
 constexpr double least_free_share = 2e-4;
 
-TRC_VECTORISED void add_multiple(cdouble* sum, cdouble gain, const cdouble* values, std::size_t count)
+TRC_VECTORISED void add_multiple(cdouble* sum, cdouble gain, const cdouble* values,
+                                 std::size_t count)
 {
     for (std::size_t j = 0; j < count; ++j)
         sum[j] += gain * std::conj(values[j]);

@@ -161,9 +161,7 @@ void Spectrum::find_lines(std::vector<Line>& lines, std::size_t most, float leas
                     lines.push_back(*line);
     }
     const auto kept = lines.begin() + std::min(most, lines.size());
-    std::partial_sort(lines.begin(), kept, lines.end(), [](const Line& a, const Line& b) {
-        return power(a.amplitude_v) > power(b.amplitude_v);
-    });
+    std::partial_sort(lines.begin(), kept, lines.end(), is_stronger);
     lines.erase(kept, lines.end());
 }
 

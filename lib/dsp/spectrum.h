@@ -1,6 +1,7 @@
 #pragma once
 
 #include "dsp/fft.h"
+#include "dsp/tones.h"
 
 #include <optional>
 #include <vector>
@@ -17,7 +18,26 @@ struct Line {
     cfloat amplitude_v = 0; //!< Peak, with the phase of a cosine.
     float snr = 0;          //!< Its peak bin over the noise floor, as a ratio of powers.
     float error_hz = 0;     //!< Standard error of the frequency.
+
+    Phase phase(std::size_t window_size, double rate_hz) const
+    {
+        return Phase::about(window_size / (2 * rate_hz), frequency_hz, sweep_hz_per_s, rate_hz);
+    }
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        visit("frequency_hz", frequency_hz);
+        visit("sweep_hz_per_s", sweep_hz_per_s);
+        visit("amplitude_v", std::abs(amplitude_v));
+        visit("phase_rad", std::arg(amplitude_v));
+    }
 };
+
+inline bool is_stronger(const Line& a, const Line& b)
+{
+    return power(a.amplitude_v) > power(b.amplitude_v);
+}
 
 //! One window's spectrum, its noise floor and its lines.
 class Spectrum

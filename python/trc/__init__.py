@@ -4,7 +4,15 @@ A measuring tool, not certified safety equipment.
 """
 
 from . import _native
-from ._native import interference_source
+from ._native import (
+    harmonic_detector,
+    impulse_estimator,
+    interference_source,
+    min_selector,
+    track_relay,
+    windower,
+    xi_calculator,
+)
 from ._native import version as __version__
 from .decoding import Decoder, decode
 from .errors import TrcError
@@ -20,6 +28,9 @@ alsn_source = _with_system(_native.alsn_source, "alsn")
 cdma_paper_receiver = _with_system(_native.cdma_paper_receiver, "cdma")
 cdma_receiver = _with_system(_native.cdma_receiver, "cdma")
 cdma_source = _with_system(_native.cdma_source, "cdma")
+fourier_parameter = _with_system(_native.fourier_parameter, "trc")
+receiver = _with_system(_native.receiver, "trc")
+track_source = _with_system(_native.track_source, "trc")
 
 __all__ = [
     "Decoder",
@@ -32,10 +43,19 @@ __all__ = [
     "cdma_receiver",
     "cdma_source",
     "decode",
+    "fourier_parameter",
+    "harmonic_detector",
+    "impulse_estimator",
     "interference_source",
     "lamp",
+    "min_selector",
     "open_recording",
     "rail_voltage",
+    "receiver",
     "recording_source",
     "simulate",
+    "track_relay",
+    "track_source",
+    "windower",
+    "xi_calculator",
 ]

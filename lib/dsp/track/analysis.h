@@ -14,6 +14,14 @@ struct Window {
     double start_s = 0;
     double end_s = 0;
     Health health = Health::sound;
+
+    //! For a window that did not come through a Windower.
+    void check(double level_v)
+    {
+        health = check_health(samples_v.data(), samples_v.size(), level_v, 0);
+        if (health != Health::sound)
+            std::fill(samples_v.begin(), samples_v.end(), 0.0F);
+    }
 };
 
 //! What the signal branch found against each way of being fooled, as log-likelihood ratios.

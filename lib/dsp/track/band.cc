@@ -17,11 +17,13 @@ Band::Band(const Circuit& circuit)
 {
     for (std::size_t n = 0; n < size(); ++n)
         d_times_s[n] = (n + 0.5) / rate_hz() - d_window_s / 2;
-    // The sign puts phase 0 at the middle of the window; the phasor centres each sample in its slot.
+    // The sign puts phase 0 at the middle of the window; the phasor centres each sample in its
+    // slot.
     const double scale = (d_centre_bin % 2 ? -2.0 : 2.0) / circuit.size;
     const long reach = reach_hz() * d_window_s;
     for (long k = -reach; k <= reach; ++k)
-        d_bin_gains.emplace_back(scale * gain(centre_hz() + k / d_window_s) * phasor(0.5 * k / size()));
+        d_bin_gains.emplace_back(scale * gain(centre_hz() + k / d_window_s) *
+                                 phasor(0.5 * k / size()));
 }
 
 double Band::reach_hz() const
@@ -36,7 +38,8 @@ double Band::flat_hz() const
 
 float Band::gain(double frequency_hz) const
 {
-    const double share = (std::abs(frequency_hz - centre_hz()) - flat_hz()) / (roll_off * rate_hz());
+    const double share =
+        (std::abs(frequency_hz - centre_hz()) - flat_hz()) / (roll_off * rate_hz());
     return share <= 0 ? 1 : share >= 1 ? 0 : std::cos(static_cast<float>(pi / 2 * share));
 }
 
@@ -83,7 +86,7 @@ void Band::write_keyed(Wave& wave, const KeyedCarrier& keyed, bool slope)
             upper *= cfloat(0, two_pi * order);
         if (upper != cfloat(0))
             add_with_conjugate(wave, d_power, upper * gain(keyed.line_hz(order)),
-                          std::conj(upper) * gain(keyed.line_hz(-order)));
+                               std::conj(upper) * gain(keyed.line_hz(-order)));
         multiply(d_power, d_power, d_turn);
     }
     write_line(d_turn, keyed.carrier_hz);

@@ -19,8 +19,8 @@ constexpr double most_blanked_share = 0.3;
 BandFit::BandFit(const Circuit& circuit, Band& band)
     : d_circuit(circuit), d_band(band), d_prices(circuit, 1),
       d_solver(band.size(), BandModel::most_lines + 1), d_weights(band.size()),
-      d_misfit_nats(band.size()), d_residual(band.size()),
-      d_weighted_residual(band.size()), d_wave(band.size())
+      d_misfit_nats(band.size()), d_residual(band.size()), d_weighted_residual(band.size()),
+      d_wave(band.size())
 {
 }
 
@@ -59,7 +59,8 @@ bool BandFit::place_line(std::size_t line)
 {
     const BandLine& placed = d_model.lines[line];
     d_band.write_line(d_wave, placed.frequency_hz, placed.sweep_hz_per_s);
-    return d_solver.set(line + 1, d_wave, placed.has_free_amplitude() ? 0 : 1.0 / placed.expected_v2);
+    return d_solver.set(line + 1, d_wave,
+                        placed.has_free_amplitude() ? 0 : 1.0 / placed.expected_v2);
 }
 
 void BandFit::update()
@@ -78,7 +79,8 @@ void BandFit::update()
     }
     for (std::size_t line = 0; line < d_model.lines.size(); ++line) {
         cfloat& amplitude_v = d_model.lines[line].amplitude_v;
-        amplitude_v = d_solver.amplitude(line + 1) + d_solver.covariance(line + 1, signal_column) * push;
+        amplitude_v =
+            d_solver.amplitude(line + 1) + d_solver.covariance(line + 1, signal_column) * push;
         add_scaled(d_residual, -amplitude_v, line_wave(line));
     }
     multiply(d_weighted_residual, d_residual, d_weights);
@@ -165,13 +167,15 @@ double BandFit::refine_signal()
         return 0;
 
     const auto moved = [](double value, double change, double most, double nominal, double reach) {
-        return std::clamp(value + std::clamp(change, -most, most), nominal - reach, nominal + reach);
+        return std::clamp(value + std::clamp(change, -most, most), nominal - reach,
+                          nominal + reach);
     };
     const double most_hz = longest_frequency_step / d_band.window_s();
     signal.carrier_hz = moved(signal.carrier_hz, carrier.change, most_hz, d_circuit.carrier_hz,
                               d_circuit.tolerance_hz);
-    signal.modulation_hz = moved(signal.modulation_hz, modulation.change, most_hz / 3,
-                                 d_circuit.modulation_hz, modulation_tolerance * d_circuit.modulation_hz);
+    signal.modulation_hz =
+        moved(signal.modulation_hz, modulation.change, most_hz / 3, d_circuit.modulation_hz,
+              modulation_tolerance * d_circuit.modulation_hz);
     signal.keying_turns += std::clamp(keying.change, -longest_keying_step, longest_keying_step);
     return try_signal(signal);
 }
@@ -214,7 +218,8 @@ double BandFit::review_lines()
             continue;
         }
         // What the line would gain with a free amplitude, or lose without one.
-        const double spread_v2 = reviewed.expected_v2 + (reviewed.is_outsized ? 1 : -1) * variance_v2;
+        const double spread_v2 =
+            reviewed.expected_v2 + (reviewed.is_outsized ? 1 : -1) * variance_v2;
         if ((power_v2 > Prices::outsized_nats * spread_v2) != reviewed.is_outsized) {
             reviewed.is_outsized = !reviewed.is_outsized;
             try_line(line, reviewed);
@@ -234,7 +239,8 @@ double BandFit::review_bursts()
     // While lines are still unfitted, a burst must stand out of them as well as of the noise.
     constexpr float alone_nats = Prices::burst_nats + Prices::blanked_sample_nats;
     const auto above = [&](float nats) {
-        return std::count_if(d_misfit_nats.begin(), d_misfit_nats.end(), [nats](float x) { return x > nats; });
+        return std::count_if(d_misfit_nats.begin(), d_misfit_nats.end(),
+                             [nats](float x) { return x > nats; });
     };
     float scale = 1;
     while (above(1.8F * scale) > most_blanked_share * size)

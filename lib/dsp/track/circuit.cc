@@ -14,6 +14,7 @@ constexpr double least_band_hz = 128;
 constexpr double band_in_modulations = 10.6; // Reaches the fifth sidebands.
 constexpr double least_working_rate_hz = 5000;
 constexpr double least_keying_periods = 3;
+constexpr double shortest_window_s = 0.05;
 constexpr double longest_window_s = 10;
 constexpr std::size_t most_listed = 64;
 
@@ -30,9 +31,18 @@ void require_list(const char* name, const std::vector<double>& values_hz)
 std::size_t checked_window_size(const window_settings& settings)
 {
     require_rate(settings.rate_hz);
-    require_between("window", settings.window_s, std::max(0.05, 32 / settings.rate_hz),
+    require_between("window", settings.window_s, std::max(shortest_window_s, 32 / settings.rate_hz),
                     longest_window_s, "s");
     return Framer::window_size(settings.rate_hz, settings.window_s);
+}
+
+double checked_hop_s(double hop_s, double window_s)
+{
+    require_between("window", window_s, shortest_window_s, longest_window_s, "s");
+    if (hop_s == 0)
+        return window_s;
+    require_between("hop", hop_s, window_s / 100, window_s, "s (the window)");
+    return hop_s;
 }
 
 Circuit::Circuit(const circuit_settings& settings)

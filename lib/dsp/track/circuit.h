@@ -23,5 +23,7 @@ struct Circuit : circuit_settings {
 
 //! Samples in a window, after checking its settings.
 std::size_t checked_window_size(const window_settings& settings);
+//! The time between windows, where 0 stands for the window.
+double checked_hop_s(double hop_s, double window_s);
 
 } // namespace gr::trc::dsp::track

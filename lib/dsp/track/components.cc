@@ -8,8 +8,9 @@ namespace gr::trc::dsp::track {
 
 void Components::clear(std::size_t size)
 {
-    for (std::vector<float>* part : {&signal, &adjacent, &mains, &converter, &impulses, &remainder})
+    for (std::vector<float>* part : parts())
         part->assign(size, 0);
+    mains_lines.clear();
     converter_lines.clear();
 }
 
@@ -35,9 +36,8 @@ void Components::recover(Observer& observer, const Window& window, const Estimat
         if (!is_mains && !with_converter)
             return;
         add_tone((is_mains ? mains : converter).data(), size, line.amplitude_v,
-                 Phase::about(circuit.window_s / 2, line.frequency_hz, line.sweep_hz_per_s, circuit.rate_hz));
-        if (!is_mains)
-            converter_lines.push_back(line);
+                 line.phase(size, circuit.rate_hz));
+        (is_mains ? mains_lines : converter_lines).push_back(line);
     };
     std::vector<Line> lines;
     lines_without_circuits(observer, estimates, lines);
@@ -46,10 +46,12 @@ void Components::recover(Observer& observer, const Window& window, const Estimat
             add(line, estimates.mains && estimates.mains->order_of(line));
     for (const BandLine& line : estimates.band.lines)
         if (is_in_band(line.frequency_hz) && line.origin != Origin::adjacent)
-            add({line.frequency_hz, line.sweep_hz_per_s, line.amplitude_v}, line.origin == Origin::mains);
+            add({line.frequency_hz, line.sweep_hz_per_s, line.amplitude_v},
+                line.origin == Origin::mains);
 
     for (std::size_t i = 0; i < size; ++i)
-        remainder[i] = window.samples_v[i] - signal[i] - adjacent[i] - mains[i] - converter[i] - impulses[i];
+        remainder[i] =
+            window.samples_v[i] - signal[i] - adjacent[i] - mains[i] - converter[i] - impulses[i];
 }
 
 } // namespace gr::trc::dsp::track

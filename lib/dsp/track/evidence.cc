@@ -33,7 +33,8 @@ float sideband_nats(BandFit& fit, const KeyedCarrier& signal, int explained_orde
     line.frequency_hz = signal.line_hz(explained_order);
     const bool was_added = fit.add_line(line);
     const cdouble rest_v = fit.free_signal_v();
-    const double nats = (power(rest_v) - power(rest_v - cdouble(signal.amplitude_v))) / fit.signal_variance_v2();
+    const double nats =
+        (power(rest_v) - power(rest_v - cdouble(signal.amplitude_v))) / fit.signal_variance_v2();
     if (was_added)
         fit.remove_line(fit.model().lines.size() - 1);
     return nats - allowance_nats;
@@ -51,22 +52,27 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
     const double held_v = std::abs(signal.amplitude_v);
     estimates.free_signal_v = fit.free_signal_v();
     estimates.as_residual_nats =
-        (square(std::max(0.0, size_v - prices.most_residual_v())) - square(held_v - size_v)) / variance_v2;
+        (square(std::max(0.0, size_v - prices.most_residual_v())) - square(held_v - size_v)) /
+        variance_v2;
 
     // Chance moves the misfit by a tenth; only beyond that is the noise other than assumed.
     const double measured = misfit(fit);
-    const double noise_ratio = std::max({least_misfit, std::min(1.0, 2 * measured), measured / 1.3});
+    const double noise_ratio =
+        std::max({least_misfit, std::min(1.0, 2 * measured), measured / 1.3});
     estimates.signal_error_v = std::sqrt(noise_ratio * variance_v2 / 2);
 
     Evidence& evidence = estimates.evidence;
     evidence.doubt = find_doubt(observer);
     const double true_variance_v2 = noise_ratio * variance_v2;
-    const double unbiased_v = std::sqrt(std::max(0.0, square(size_v) - fitted_variances * true_variance_v2));
+    const double unbiased_v =
+        std::sqrt(std::max(0.0, square(size_v) - fitted_variances * true_variance_v2));
     const double threshold_v = observer.circuit().threshold_v();
-    const double assumed_v = std::max(
-        unbiased_v, threshold_v + (prices.least_signal_v() - threshold_v) * std::sqrt(std::min(1.0, noise_ratio)));
+    const double assumed_v =
+        std::max(unbiased_v, threshold_v + (prices.least_signal_v() - threshold_v) *
+                                               std::sqrt(std::min(1.0, noise_ratio)));
     evidence.above_threshold_nats =
-        (square(unbiased_v - threshold_v) - square(unbiased_v - assumed_v)) / true_variance_v2 - allowance_nats;
+        (square(unbiased_v - threshold_v) - square(unbiased_v - assumed_v)) / true_variance_v2 -
+        allowance_nats;
 
     BandLine on_carrier;
     on_carrier.frequency_hz = signal.carrier_hz;
@@ -87,10 +93,12 @@ const char* EvidenceWeigher::find_doubt(Observer& observer)
     const float least_v2 = power(model.signal->amplitude_v) / 64;
     const auto crowds = [&](const BandLine& line) {
         return line.origin == Origin::unknown && power(line.amplitude_v) > least_v2 &&
-               std::abs(line.frequency_hz - model.signal->carrier_hz) < 1.75 * model.signal->modulation_hz;
+               std::abs(line.frequency_hz - model.signal->carrier_hz) <
+                   1.75 * model.signal->modulation_hz;
     };
     const bool is_full = model.lines.size() + 2 > BandModel::most_lines;
-    if (is_full || std::count_if(model.lines.begin(), model.lines.end(), crowds) > most_crowding_lines)
+    if (is_full ||
+        std::count_if(model.lines.begin(), model.lines.end(), crowds) > most_crowding_lines)
         return "interference";
     return nullptr;
 }
@@ -127,11 +135,13 @@ bool EvidenceWeigher::is_fading(Observer& observer)
     const double before = head.match_v2 / head.signal_v2;
     const double after = tail.match_v2 / tail.signal_v2;
     const double error = std::sqrt(model.noise_v2 / 2 * (1 / head.signal_v2 + 1 / tail.signal_v2));
-    const bool is_below_level = after * std::abs(amplitude_v) < observer.circuit().level_v + error * std::abs(amplitude_v);
+    const bool is_below_level =
+        after * std::abs(amplitude_v) < observer.circuit().level_v + error * std::abs(amplitude_v);
     // A tone beating with the signal can cancel its match, but does not take its power away too.
-    const bool has_lost_power = tail.total_v2 / tail.signal_v2 < 0.5 * head.total_v2 / head.signal_v2;
-    return after < faded_share * before && before - after > fading_sigmas * error && is_below_level &&
-           has_lost_power;
+    const bool has_lost_power =
+        tail.total_v2 / tail.signal_v2 < 0.5 * head.total_v2 / head.signal_v2;
+    return after < faded_share * before && before - after > fading_sigmas * error &&
+           is_below_level && has_lost_power;
 }
 
 } // namespace gr::trc::dsp::track

@@ -13,8 +13,6 @@ namespace gr::trc::dsp::track {
 class EvidenceWeigher
 {
 public:
-    explicit EvidenceWeigher(const Circuit& circuit) : d_wave(circuit.band_size) {}
-
     //! Reads the observer's fit of the signal hypothesis, and spoils it.
     void weigh(Observer& observer, Estimates& estimates);
 

@@ -82,27 +82,30 @@ void expect_harmonics(Observer& observer, const Family& family, Origin origin, B
         line.sweep = {sweep_hz_per_s, 0.2 * std::abs(sweep_hz_per_s) + 0.5};
         line.expected_v2 = count > 0 ? sum_v2 / count : 0;
         if (!is_hidden(order))
-            line.expected_v2 = std::max(measured_v2(order), (line.expected_v2 + measured_v2(order)) / 2);
+            line.expected_v2 =
+                std::max(measured_v2(order), (line.expected_v2 + measured_v2(order)) / 2);
         expect(observer, line, model);
     });
 }
 
 void expect_sidebands(Observer& observer, const KeyedCarrier& adjacent, BandModel& model)
 {
-    for_orders_in_band(observer.band(), adjacent.carrier_hz, adjacent.modulation_hz, [&](int order) {
-        const float envelope = order == 0 ? 0.5F : 1 / (pi * std::abs(order));
-        const bool is_even = order != 0 && order % 2 == 0;
-        BandLine line;
-        line.origin = Origin::adjacent;
-        line.frequency = {adjacent.line_hz(order), 1.5 * (std::abs(order) + 1) * adjacent.error_hz};
-        line.sweep = {0, 0.1};
-        line.expected_v2 = power(adjacent.amplitude_v) *
-                           square(is_even ? std::min(envelope, even_sideband_share) : envelope);
-        // Filters may have cut the far sidebands: what is not in the spectrum is not expected.
-        line.expected_v2 = std::min(line.expected_v2,
-                                    2 * observer.spectrum().power_near_v2(line.frequency.mean));
-        expect(observer, line, model);
-    });
+    for_orders_in_band(
+        observer.band(), adjacent.carrier_hz, adjacent.modulation_hz, [&](int order) {
+            const float envelope = order == 0 ? 0.5F : 1 / (pi * std::abs(order));
+            const bool is_even = order != 0 && order % 2 == 0;
+            BandLine line;
+            line.origin = Origin::adjacent;
+            line.frequency = {adjacent.line_hz(order),
+                              1.5 * (std::abs(order) + 1) * adjacent.error_hz};
+            line.sweep = {0, 0.1};
+            line.expected_v2 = power(adjacent.amplitude_v) *
+                               square(is_even ? std::min(envelope, even_sideband_share) : envelope);
+            // Filters may have cut the far sidebands: what is not in the spectrum is not expected.
+            line.expected_v2 = std::min(line.expected_v2,
+                                        2 * observer.spectrum().power_near_v2(line.frequency.mean));
+            expect(observer, line, model);
+        });
 }
 
 void lines_without_circuits(const Observer& observer, const Estimates& estimates,
@@ -115,8 +118,8 @@ void lines_without_circuits(const Observer& observer, const Estimates& estimates
     std::copy_if(observer.lines().begin(), observer.lines().end(), std::back_inserter(lines),
                  [&](const Line& line) {
                      const auto owns = [&](const KeyedCarrier& keyed) { return keyed.owns(line); };
-                     return !(own && owns(*own)) &&
-                            std::none_of(estimates.adjacent.begin(), estimates.adjacent.end(), owns);
+                     return !(own && owns(*own)) && std::none_of(estimates.adjacent.begin(),
+                                                                 estimates.adjacent.end(), owns);
                  });
 }
 

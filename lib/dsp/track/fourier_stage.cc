@@ -15,8 +15,9 @@ void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
         return std::abs(carrier_hz - circuit.carrier_hz) < 2 * circuit.tolerance_hz;
     };
     const auto look = [&](double carrier_hz, double modulation_hz) {
-        if (const auto keyed = find_keyed(observer.lines(), carrier_hz,
-                                          usual_tolerance_hz(carrier_hz, modulation_hz), modulation_hz))
+        if (const auto keyed =
+                find_keyed(observer.lines(), carrier_hz,
+                           usual_tolerance_hz(carrier_hz, modulation_hz), modulation_hz))
             found.push_back(*keyed);
     };
     found.clear();
@@ -38,7 +39,8 @@ void add_unknown_lines(Observer& observer, const std::vector<Line>& lines, BandM
     constexpr double least_nats = 15;
     const Band& band = observer.band();
     for (const Line& line : lines) {
-        const double nats = power(line.amplitude_v * band.gain(line.frequency_hz)) * band.size() / model.noise_v2;
+        const double nats =
+            power(line.amplitude_v * band.gain(line.frequency_hz)) * band.size() / model.noise_v2;
         if (nats < least_nats || observer.circuit().is_near_signal(line.frequency_hz, 3) ||
             model.lines.size() >= BandModel::most_lines / 2)
             continue;

@@ -16,7 +16,8 @@ void validate(const track_source_settings& s)
     require_between("adjacent_modulation", s.adjacent_modulation_hz, 0.1, 100, "Hz");
     // A signal that is off need not fit the sample rate.
     require_carrier("carrier", s.carrier_hz, 0, s.amplitude_v > 0 ? s.rate_hz : INFINITY);
-    require_carrier("adjacent_carrier", s.adjacent_carrier_hz, 0, s.adjacent_v > 0 ? s.rate_hz : INFINITY);
+    require_carrier("adjacent_carrier", s.adjacent_carrier_hz, 0,
+                    s.adjacent_v > 0 ? s.rate_hz : INFINITY);
     require_between("duty", s.duty, 0, 1);
     require_between("residual", s.residual, 0, 1);
     require_between("arrives", s.arrives_s, 0, 1e9, "s");
@@ -65,7 +66,8 @@ void Generator::generate(float* samples, std::size_t count)
     const bool has_train = s.arrives_s > 0 || s.leaves_s > 0;
     for (std::size_t i = 0; i < count; ++i, ++d_position) {
         const double time_s = d_position / s.rate_hz;
-        const bool is_shunted = has_train && time_s >= s.arrives_s && (s.leaves_s == 0 || time_s < s.leaves_s);
+        const bool is_shunted =
+            has_train && time_s >= s.arrives_s && (s.leaves_s == 0 || time_s < s.leaves_s);
         double volts = s.amplitude_v * (is_shunted ? s.residual : 1) *
                        d_own.next(s.carrier_hz / s.rate_hz, s.modulation_hz / s.rate_hz, s.duty);
         if (s.adjacent_v > 0)

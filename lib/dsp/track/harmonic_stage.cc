@@ -15,12 +15,13 @@ void merge_into_family(BandModel& model, std::size_t first_of_family, double win
     for (std::size_t i = first_of_family; i-- > 0;) {
         if (lines[i].origin != Origin::unknown)
             continue;
-        const auto same = std::find_if(lines.begin() + i + 1, lines.end(), [&](const BandLine& line) {
-            const double reach_hz = 3 * line.frequency.deviation + 0.3 / window_s +
-                                    std::abs(line.sweep_hz_per_s) * window_s / 2;
-            return line.origin == Origin::converter &&
-                   std::abs(line.frequency_hz - lines[i].frequency_hz) < reach_hz;
-        });
+        const auto same =
+            std::find_if(lines.begin() + i + 1, lines.end(), [&](const BandLine& line) {
+                const double reach_hz = 3 * line.frequency.deviation + 0.3 / window_s +
+                                        std::abs(line.sweep_hz_per_s) * window_s / 2;
+                return line.origin == Origin::converter &&
+                       std::abs(line.frequency_hz - lines[i].frequency_hz) < reach_hz;
+            });
         if (same != lines.end())
             lines.erase(lines.begin() + i);
     }
@@ -31,9 +32,6 @@ void merge_into_family(BandModel& model, std::size_t first_of_family, double win
 void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
 {
     BandModel& model = estimates.band;
-    if (model.noise_v2 == 0)
-        observer.begin(estimates);
-
     lines_without_circuits(observer, estimates, d_lines);
     if (estimates.mains)
         remove_family(d_lines, *estimates.mains);
@@ -46,8 +44,7 @@ void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
 
     BandFit& fit = observer.fit();
     fit.start(observer.band_samples(), model);
-    if (model.signal)
-        observer.search().place_signal();
+    observer.search().place_signal();
     observer.search().settle();
     model = fit.model();
     // Real noise is not white: the band may hold more than the spectrum around it.
@@ -66,8 +63,6 @@ void HarmonicStage::fit(Observer& observer, bool with_signal, Estimates& estimat
         model.signal.reset();
     fit.start(observer.band_samples(), model);
     if (with_signal) {
-        if (!model.signal)
-            search.place_signal();
         search.shape_signal();
     } else {
         search.settle();

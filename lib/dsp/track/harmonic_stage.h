@@ -8,8 +8,6 @@ namespace gr::trc::dsp::track {
 class HarmonicStage
 {
 public:
-    explicit HarmonicStage(const Circuit& circuit) : d_weigher(circuit) {}
-
     //! What the branches share: the converter's family, and the noise once its lines are out.
     void prepare(Observer& observer, Estimates& estimates);
     //! Completes a prepared model, with the signal or without it.

@@ -90,7 +90,8 @@ std::optional<KeyedCarrier> find_keyed(const std::vector<Line>& lines, double ca
     const auto is_comb = [&](const Line* second) {
         return second && power(second->amplitude_v) > 0.16F * power(carrier->amplitude_v);
     };
-    if (!is_in_size(low) || !is_in_size(high) || std::abs(std::arg(low * high)) > 0.6F + 4 * scatter ||
+    if (!is_in_size(low) || !is_in_size(high) ||
+        std::abs(std::arg(low * high)) > 0.6F + 4 * scatter ||
         (is_comb(sideband(-2)) && is_comb(sideband(2))))
         return std::nullopt;
 

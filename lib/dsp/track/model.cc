@@ -5,7 +5,11 @@
 
 namespace gr::trc::dsp::track {
 
-static double knob(const char* n, double d) { const char* v = getenv(n); return v ? atof(v) : d; }
+static double knob(const char* n, double d)
+{
+    const char* v = getenv(n);
+    return v ? atof(v) : d;
+}
 namespace {
 
 const double line_nats = knob("LINE", 9);
@@ -47,7 +51,8 @@ double Prices::signal_energy_nats(float amplitude_v) const
 
 double Prices::unknown_line(double frequency_hz) const
 {
-    const bool on_carrier = std::abs(frequency_hz - d_circuit->carrier_hz) < d_circuit->tolerance_hz;
+    const bool on_carrier =
+        std::abs(frequency_hz - d_circuit->carrier_hz) < d_circuit->tolerance_hz;
     return (on_carrier ? carrier_line_nats : line_nats) + d_window_nats;
 }
 
@@ -65,14 +70,16 @@ double Prices::line(const BandLine& line) const
 
 double Prices::detuning(double carrier_hz) const
 {
-    const float error = (carrier_hz - d_circuit->carrier_hz) / (detuning_share * d_circuit->tolerance_hz);
+    const float error =
+        (carrier_hz - d_circuit->carrier_hz) / (detuning_share * d_circuit->tolerance_hz);
     return std::log(1 + square(error));
 }
 
 Belief Prices::carrier_belief(double carrier_hz) const
 {
     const double width_hz2 = square(detuning_share * d_circuit->tolerance_hz);
-    return {d_circuit->carrier_hz, std::sqrt((width_hz2 + square(carrier_hz - d_circuit->carrier_hz)) / 2)};
+    return {d_circuit->carrier_hz,
+            std::sqrt((width_hz2 + square(carrier_hz - d_circuit->carrier_hz)) / 2)};
 }
 
 Belief Prices::modulation_belief() const
@@ -82,7 +89,8 @@ Belief Prices::modulation_belief() const
 
 double Prices::shape(const KeyingShape& shape)
 {
-    const bool is_filtered = shape.rounding != 0 || shape.highest_order != KeyingShape().highest_order;
+    const bool is_filtered =
+        shape.rounding != 0 || shape.highest_order != KeyingShape().highest_order;
     return (shape.duty != KeyingShape().duty ? 2 : 0) + (is_filtered ? 2 : 0);
 }
 

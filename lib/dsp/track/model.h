@@ -21,7 +21,7 @@ struct BandLine {
     double sweep_hz_per_s = 0;
     cfloat amplitude_v = 0;
     Belief frequency, sweep;
-    float expected_v2 = 0;   //!< From its neighbours in the family.
+    float expected_v2 = 0;    //!< From its neighbours in the family.
     bool is_outsized = false; //!< Far stronger than that, so its amplitude is free.
 
     bool has_free_amplitude() const { return origin == Origin::unknown || is_outsized; }

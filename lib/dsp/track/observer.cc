@@ -24,7 +24,8 @@ constexpr float hann_noise_bins = 1.5F;
 Observer::Observer(const Circuit& circuit)
     : d_circuit(circuit), d_spectrum(circuit.size, circuit.rate_hz), d_band(d_circuit),
       d_fit(d_circuit, d_band), d_search(d_circuit, d_band, d_fit), d_rest_v(circuit.size),
-      d_taper(std::min<std::size_t>(circuit.size / 8, taper_band_samples * circuit.size / circuit.band_size)),
+      d_taper(std::min<std::size_t>(circuit.size / 8,
+                                    taper_band_samples * circuit.size / circuit.band_size)),
       d_band_samples(circuit.band_size)
 {
     for (std::size_t i = 0; i < d_taper.size(); ++i)
@@ -71,7 +72,8 @@ void Observer::take_out(const Window& window, const Impulses& impulses)
         d_spectrum.analyse(d_rest_v.data());
     d_floor_v2 = d_spectrum.floor_v2(d_circuit.carrier_hz, noise_reach_hz);
     // Rounding errors and far sidelobes are lines too, but not of interest.
-    d_spectrum.find_lines(d_lines, most_lines, std::max<float>(1e-5F * rms_v, 2e-3 * d_circuit.level_v));
+    d_spectrum.find_lines(d_lines, most_lines,
+                          std::max<float>(1e-5F * rms_v, 2e-3 * d_circuit.level_v));
     d_band.cut(d_spectrum, d_band_samples);
 }
 
@@ -81,7 +83,8 @@ float Observer::peak_v(double frequency_hz, double reach_hz) const
     const auto bin = [&](double hz) {
         return d_spectrum.power_v2() + std::lround(std::clamp(hz / d_spectrum.bin_hz(), 0.0, last));
     };
-    return std::sqrt(*std::max_element(bin(frequency_hz - reach_hz), bin(frequency_hz + reach_hz) + 1));
+    return std::sqrt(
+        *std::max_element(bin(frequency_hz - reach_hz), bin(frequency_hz + reach_hz) + 1));
 }
 
 void Observer::begin(Estimates& estimates) const

@@ -4,8 +4,7 @@ namespace gr::trc::dsp::track {
 
 Receiver::Chain::Chain(const Settings& settings, double elapsed_s)
     : windower(settings, settings, elapsed_s), observer(windower.circuit()),
-      impulses(windower.circuit().size, windower.circuit().rate_hz), harmonics(windower.circuit()),
-      xi(windower.circuit(), settings), relay(settings)
+      impulses(windower.circuit().size, windower.circuit().rate_hz), xi(settings), relay(settings)
 {
 }
 
@@ -28,7 +27,8 @@ const Record& Receiver::decide(const Window& window)
     d_with_signal.clear();
     if (window.health == Health::sound) {
         Observer& observer = chain.observer;
-        chain.impulses.estimate(window.samples_v.data(), observer.look_at(window), d_with_signal.impulses);
+        chain.impulses.estimate(window.samples_v.data(), observer.look_at(window),
+                                d_with_signal.impulses);
         observer.take_out(window, d_with_signal.impulses);
         chain.fourier.estimate(observer, d_with_signal);
         chain.harmonics.prepare(observer, d_with_signal);
@@ -38,18 +38,35 @@ const Record& Receiver::decide(const Window& window)
             chain.xi.calculate(observer, window, *branch);
         }
     }
-    d_decision = select_lesser(circuit(), window, d_with_signal, d_without_signal);
+    d_decision = select_lesser(chain.windower.circuit(), window, d_with_signal, d_without_signal);
     chain.relay.update(d_decision);
     return d_decision.record;
 }
 
 const Components& Receiver::components()
 {
-    const bool shows_signal = d_decision.record.carrier_hz.has_value();
+    const Circuit& input = d_chain->windower.input_circuit();
+    const std::size_t working_size = d_chain->windower.circuit().size;
+    const Record& record = d_decision.record;
     if (d_window && d_window->health == Health::sound)
-        d_components.recover(d_chain->observer, *d_window, shows_signal ? d_with_signal : d_without_signal);
+        d_components.recover(d_chain->observer, *d_window,
+                             record.carrier_hz ? d_with_signal : d_without_signal);
     else
-        d_components.clear(circuit().size);
+        d_components.clear(working_size);
+
+    if (!d_chain->to_input_rate)
+        d_chain->to_input_rate.emplace(working_size, input.size);
+    const std::size_t fresh =
+        std::max(0LL, std::llround((record.end_s - d_components_end_s) * input.rate_hz));
+    d_components_end_s = record.end_s;
+    d_resampled.resize(input.size);
+    for (std::vector<float>* part : d_components.parts()) {
+        d_chain->to_input_rate->run(part->data(), d_resampled.data());
+        // Samples that no window covered, as after a change of settings, are zeros.
+        part->assign(fresh, 0);
+        const std::size_t covered = std::min(fresh, input.size);
+        std::copy(d_resampled.end() - covered, d_resampled.end(), part->end() - covered);
+    }
     return d_components;
 }
 

@@ -27,13 +27,14 @@ public:
     template <class OnRecord>
     void push(const float* samples, std::size_t count, OnRecord&& on_record)
     {
-        d_chain->windower.push(samples, count, [&](const Window& window) { on_record(decide(window)); });
+        d_chain->windower.push(samples, count,
+                               [&](const Window& window) { on_record(decide(window)); });
     }
 
-    //! The circuit at the working rate, and the time between its windows.
-    const Circuit& circuit() const { return d_chain->windower.circuit(); }
-    double hop_s() const { return d_chain->windower.hop_s(); }
-    //! The window of the record just given, taken apart under the hypothesis that explains it.
+    /*!
+     * The input taken apart under the hypothesis that explains it, at the input's rate. Call it for
+     * every record: each call gives the samples since the last one, up to the record's end.
+     */
     const Components& components();
 
 private:
@@ -47,6 +48,7 @@ private:
         HarmonicStage harmonics;
         XiCalculator xi;
         Relay relay;
+        std::optional<Resampler> to_input_rate;
     };
 
     const Record& decide(const Window& window);
@@ -57,6 +59,8 @@ private:
     Estimates d_with_signal, d_without_signal;
     Decision d_decision;
     Components d_components;
+    std::vector<float> d_resampled;
+    double d_components_end_s = 0;
 };
 
 } // namespace gr::trc::dsp::track

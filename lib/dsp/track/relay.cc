@@ -45,7 +45,8 @@ void Relay::update(Decision& decision)
                                         evidence.upper_sideband_nats, evidence.lower_sideband_nats};
     for (std::size_t i = 0; i < nats.size(); ++i) {
         // Overlapping windows share their noise, so each counts for its fresh part only.
-        const double gain = std::min(nats[i], 1.001 * threshold_nats / least_windows) * fresh_s / window_s;
+        const double gain =
+            std::min(nats[i], 1.001 * threshold_nats / least_windows) * fresh_s / window_s;
         d_sums_nats[i] = std::max(0.0, d_sums_nats[i] + gain);
     }
     const double least_nats = *std::min_element(d_sums_nats.begin(), d_sums_nats.end());

@@ -18,13 +18,8 @@ constexpr double hidden_gain_nats = 1;
 constexpr std::array<double, 7> sweeps = {3, 6, 9.5, 13, 17, 21, 26};
 constexpr double least_shaping_nats = 40;
 constexpr std::array<float, 7> duties = {0.5F, 0.35F, 0.4F, 0.45F, 0.55F, 0.6F, 0.65F};
-const std::array<KeyingShape, 7> filters = {{{},
-                                             {0.5F, 0.2F},
-                                             {0.5F, 0.4F},
-                                             {0.5F, 0.8F},
-                                             {0.5F, 0, 3},
-                                             {0.5F, 0, 1},
-                                             {0.5F, 0.8F, 1}}};
+const std::array<KeyingShape, 7> filters = {
+    {{}, {0.5F, 0.2F}, {0.5F, 0.4F}, {0.5F, 0.8F}, {0.5F, 0, 3}, {0.5F, 0, 1}, {0.5F, 0.8F, 1}}};
 
 } // namespace
 
@@ -116,8 +111,9 @@ KeyedCarrier BandSearch::best_on_grid()
 
             const double match = std::sqrt(power(d_matches[timing])) / scale;
             const double energy =
-                d_fit.line_energy() * (square(sharp.duty) * share(0) + square(first) * (share(-1) + share(1)) +
-                                       square(third) * (share(-3) + share(3)) + 0.005);
+                d_fit.line_energy() *
+                (square(sharp.duty) * share(0) + square(first) * (share(-1) + share(1)) +
+                 square(third) * (share(-3) + share(3)) + 0.005);
             const double amplitude_v = std::max(match / energy, least_v);
             const double nats = amplitude_v * (2 * match - amplitude_v * energy) -
                                 d_fit.prices().detuning(keyed.carrier_hz) -
@@ -144,8 +140,9 @@ void BandSearch::place_signal()
     if (before)
         d_fit.set_signal(std::nullopt);
     const KeyedCarrier found = best_on_grid();
-    const bool is_same = before && std::abs(before->carrier_hz - found.carrier_hz) < d_grid_hz &&
-                         std::abs(std::remainder(before->keying_turns - found.keying_turns, 1)) < 1.0 / timings;
+    const bool is_same =
+        before && std::abs(before->carrier_hz - found.carrier_hz) < d_grid_hz &&
+        std::abs(std::remainder(before->keying_turns - found.keying_turns, 1)) < 1.0 / timings;
     d_fit.set_signal(is_same ? before : found);
     refine_signal();
     if (before && !is_same)
@@ -163,9 +160,9 @@ void BandSearch::shape_signal()
     transform(d_fit.weighted_residual());
     std::array<cdouble, 2 * highest + 1> lines_v;
     for (int order = -highest; order <= highest; ++order)
-        lines_v[order + highest] =
-            cdouble(signal.amplitude_v * signal.shape.coefficient(order)) +
-            cdouble(correlation(signal.line_hz(order))) * phasor(-order * signal.keying_turns) / d_fit.line_energy();
+        lines_v[order + highest] = cdouble(signal.amplitude_v * signal.shape.coefficient(order)) +
+                                   cdouble(correlation(signal.line_hz(order))) *
+                                       phasor(-order * signal.keying_turns) / d_fit.line_energy();
     const auto gain_nats = [&](const KeyingShape& shape) {
         cdouble match = shape.duty * 1.0 * lines_v[highest];
         double energy = square(shape.duty);
@@ -213,7 +210,8 @@ BandSearch::Candidate BandSearch::strongest_line(double sweep_hz_per_s)
         candidate.line.frequency_hz =
             d_band.centre_hz() + (k + offset - (k < size / 2 ? 0.0 : size)) * d_grid_hz;
         candidate.line.sweep_hz_per_s = sweep_hz_per_s;
-        candidate.gain_nats = d_power[k] - d_fit.prices().unknown_line(candidate.line.frequency_hz) -
+        candidate.gain_nats = d_power[k] -
+                              d_fit.prices().unknown_line(candidate.line.frequency_hz) -
                               (sweep_hz_per_s != 0 ? Prices::sweep_nats : 0);
         return candidate;
     };
@@ -320,8 +318,8 @@ float BandSearch::excess_noise()
     transform(d_wave);
     constexpr float hann_power = 0.375F;
     float excess = 1;
-    for (const double reach_hz : {1.5 * d_circuit.modulation_hz, 3 * d_circuit.modulation_hz,
-                                  d_band.flat_hz()}) {
+    for (const double reach_hz :
+         {1.5 * d_circuit.modulation_hz, 3 * d_circuit.modulation_hz, d_band.flat_hz()}) {
         const std::size_t half = std::min(reach_hz, d_band.flat_hz()) / d_grid_hz;
         std::rotate(d_power.begin(), d_power.end() - half, d_power.end());
         const float mean = robust_mean_power(d_power.data(), 2 * half) / hann_power;

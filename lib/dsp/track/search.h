@@ -19,7 +19,8 @@ public:
     void pursue_lines();
     //! Newton steps on every part, until they gain little.
     void settle();
-    //! How many times the assumed noise the residual holds near the carrier; 1 if no more than chance.
+    //! How many times the assumed noise the residual holds near the carrier; 1 if no more than
+    //! chance.
     float excess_noise();
 
 private:

@@ -63,7 +63,8 @@ const char* why_absent(const Circuit& circuit, const Estimates& with_signal, con
         return with_signal.evidence.doubt;
     if (is_residual)
         return "residual";
-    if (Prices(circuit, with_signal.band.noise_v2).signal_energy_nats(circuit.level_v) < least_level_nats)
+    if (Prices(circuit, with_signal.band.noise_v2).signal_energy_nats(circuit.level_v) <
+        least_level_nats)
         return "noise";
     return record.line_v.value_or(0) > circuit.threshold_v() / 2 ? "interference" : "no-signal";
 }
@@ -94,7 +95,8 @@ Decision select_lesser(const Circuit& circuit, const Window& window, const Estim
     Record& record = decision.record;
     if (window.health == Health::sound) {
         // An occupied track may still carry the signal, as a residual.
-        const float as_residual = with_signal.is_xi_printed ? INFINITY : with_signal.xi + with_signal.as_residual_nats;
+        const float as_residual =
+            with_signal.is_xi_printed ? INFINITY : with_signal.xi + with_signal.as_residual_nats;
         decision = select_lesser(with_signal.xi, std::min(without_signal.xi, as_residual));
     }
     record.start_s = window.start_s;
@@ -107,8 +109,9 @@ Decision select_lesser(const Circuit& circuit, const Window& window, const Estim
 
     decision.evidence = with_signal.evidence;
     record.amplitude_v = std::abs(with_signal.free_signal_v);
-    const bool is_residual = !record.present && record.amplitude_v < circuit.threshold_v() &&
-                             record.amplitude_v > least_residual_errors * with_signal.signal_error_v;
+    const bool is_residual =
+        !record.present && record.amplitude_v < circuit.threshold_v() &&
+        record.amplitude_v > least_residual_errors * with_signal.signal_error_v;
     const bool shows_signal = record.present || is_residual;
     if (shows_signal) {
         record.carrier_hz = with_signal.band.signal->carrier_hz;

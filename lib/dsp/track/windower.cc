@@ -4,14 +4,13 @@
 
 namespace gr::trc::dsp::track {
 
-Windower::Windower(const circuit_settings& circuit, const framing_settings& framing, double elapsed_s)
-    : d_input(circuit), d_circuit(d_input.at_working_rate()),
-      d_hop_s(framing.hop_s == 0 ? circuit.window_s : framing.hop_s),
-      d_full_scale_v(framing.full_scale_v),
-      d_framer(circuit.rate_hz, circuit.window_s, d_hop_s, std::llround(elapsed_s * circuit.rate_hz)),
+Windower::Windower(const circuit_settings& circuit, const framing_settings& framing,
+                   double elapsed_s)
+    : d_input(circuit), d_circuit(d_input.at_working_rate()), d_full_scale_v(framing.full_scale_v),
+      d_framer(circuit.rate_hz, circuit.window_s, checked_hop_s(framing.hop_s, circuit.window_s),
+               std::llround(elapsed_s * circuit.rate_hz)),
       d_resampler(d_input.size, d_circuit.size)
 {
-    require_between("hop", d_hop_s, circuit.window_s / 100, circuit.window_s, "s (the window)");
     require_volts("full_scale", d_full_scale_v);
     d_window.samples_v.resize(d_circuit.size);
     d_window.rate_hz = d_circuit.rate_hz;

@@ -11,11 +11,12 @@ class Windower
 {
 public:
     //! `elapsed_s` is the time of the next sample, where a running stream changes its settings.
-    Windower(const circuit_settings& circuit, const framing_settings& framing, double elapsed_s = 0);
+    Windower(const circuit_settings& circuit, const framing_settings& framing,
+             double elapsed_s = 0);
 
     //! As the windows come out.
     const Circuit& circuit() const { return d_circuit; }
-    double hop_s() const { return d_hop_s; }
+    const Circuit& input_circuit() const { return d_input; }
     double elapsed_s() const { return d_framer.position() / d_input.rate_hz; }
 
     template <class OnWindow>
@@ -29,7 +30,6 @@ private:
 
     Circuit d_input;
     Circuit d_circuit;
-    double d_hop_s;
     double d_full_scale_v;
     Framer d_framer;
     Resampler d_resampler;

@@ -2,10 +2,20 @@
 
 #include "dsp/checks.h"
 
+#include <numeric>
+
 namespace gr::trc::dsp::track {
 
-XiCalculator::XiCalculator(const Circuit& circuit, const formula_settings& settings)
-    : d_is_printed(settings.formula == "printed"), d_error(circuit.band_size), d_wave(circuit.band_size)
+float plain_xi_v2(const std::vector<float>& input_v, const std::vector<float>& remainder_v)
+{
+    const auto energy_v2 = [](const std::vector<float>& x) {
+        return std::inner_product(x.begin(), x.end(), x.begin(), 0.0);
+    };
+    return energy_v2(remainder_v) - energy_v2(input_v);
+}
+
+XiCalculator::XiCalculator(const formula_settings& settings)
+    : d_is_printed(settings.formula == "printed")
 {
     require(d_is_printed || settings.formula == "exact",
             "formula must be 'exact' or 'printed', not '" + settings.formula + "'");
@@ -21,7 +31,7 @@ void XiCalculator::calculate(Observer& observer, const Window& window, Estimates
 
 double XiCalculator::exact_nats(Observer& observer, const BandModel& model)
 {
-    d_error = observer.band_samples();
+    d_error = d_wave = observer.band_samples();
     if (model.signal) {
         observer.band().write_keyed(d_wave, *model.signal);
         add_scaled(d_error, -model.signal->amplitude_v, d_wave);

@@ -4,11 +4,14 @@
 
 namespace gr::trc::dsp::track {
 
+//! The sum of (u - z)^2 - u^2, given u and u - z: xi where nothing more is known of z.
+float plain_xi_v2(const std::vector<float>& input_v, const std::vector<float>& remainder_v);
+
 //! The objective function of one hypothesis (Fig. 1: 14, 15).
 class XiCalculator
 {
 public:
-    XiCalculator(const Circuit& circuit, const formula_settings& settings);
+    explicit XiCalculator(const formula_settings& settings);
 
     //! Sets the estimates' xi.
     void calculate(Observer& observer, const Window& window, Estimates& estimates);

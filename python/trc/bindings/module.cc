@@ -5,6 +5,7 @@ namespace py = pybind11;
 namespace gr::trc::bindings {
 void bind_cdma(py::module_& module);
 void bind_interference(py::module_& module);
+void bind_track(py::module_& module);
 void bind_alsn(py::module_& module);
 } // namespace gr::trc::bindings
 
@@ -25,5 +26,6 @@ PYBIND11_MODULE(_native, module)
 
     bind_cdma(module);
     bind_interference(module);
+    bind_track(module);
     bind_alsn(module);
 }

@@ -16,8 +16,9 @@ from ..errors import TrcError
 from .alsn import ALSN
 from .cdma import CDMA
 from .family import Family
+from .track import TRACK
 
-FAMILIES: dict[str, Family] = {family.name: family for family in (ALSN, CDMA)}
+FAMILIES: dict[str, Family] = {family.name: family for family in (TRACK, ALSN, CDMA)}
 
 FORMAT = 1
 MOST_BYTES = 2**20

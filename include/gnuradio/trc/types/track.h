@@ -18,15 +18,11 @@ struct window_settings {
     }
 };
 
-//! The track circuit to be received.
-struct circuit_settings : window_settings {
+//! The signal to be received.
+struct signal_settings : window_settings {
     double carrier_hz = 420;
     double modulation_hz = 8;
     double level_v = 0.042;
-    double shunt_fraction = 0.5;
-    double tolerance_hz = 0;
-    std::vector<double> carriers_hz = {420, 480, 580, 720, 780, 4545, 5000, 5555};
-    std::vector<double> modulations_hz = {8, 12};
 
     template <class Visit>
     void fields(Visit&& visit)
@@ -35,6 +31,20 @@ struct circuit_settings : window_settings {
         visit("carrier", carrier_hz, "Carrier frequency, Hz.");
         visit("modulation", modulation_hz, "Keying frequency, Hz.");
         visit("level", level_v, "The weakest signal that must be received, V peak.");
+    }
+};
+
+//! The signal with its limits and its neighbours.
+struct circuit_settings : signal_settings {
+    double shunt_fraction = 0.5;
+    double tolerance_hz = 0;
+    std::vector<double> carriers_hz = {420, 480, 580, 720, 780, 4545, 5000, 5555};
+    std::vector<double> modulations_hz = {8, 12};
+
+    template <class Visit>
+    void fields(Visit&& visit)
+    {
+        signal_settings::fields(visit);
         visit("shunt_fraction", shunt_fraction,
               "A signal below this share of the level is a shunt's residual.");
         visit("tolerance", tolerance_hz,
@@ -88,22 +98,23 @@ struct joined_settings : Groups... {
     }
 };
 
-struct hypothesis_settings {
-    bool signal = false;
+using windower_settings = joined_settings<signal_settings, framing_settings>;
+using xi_settings = joined_settings<window_settings, formula_settings>;
+using receiver_settings =
+    joined_settings<circuit_settings, framing_settings, formula_settings, failure_settings>;
+
+struct relay_settings : failure_settings {
+    double window_s = 1;
+    double hop_s = 0;
 
     template <class Visit>
     void fields(Visit&& visit)
     {
-        visit("signal", signal, "Whether this branch assumes that the signal is present.");
+        visit("window", window_s, "Input that one margin rests on, s.");
+        visit("hop", hop_s, "Time from one margin to the next, s; 0 for the window.");
+        failure_settings::fields(visit);
     }
 };
-
-using windower_settings = joined_settings<circuit_settings, framing_settings>;
-using harmonic_settings = joined_settings<circuit_settings, hypothesis_settings>;
-using xi_settings = joined_settings<circuit_settings, formula_settings>;
-using relay_settings = joined_settings<window_settings, failure_settings>;
-using receiver_settings =
-    joined_settings<circuit_settings, framing_settings, formula_settings, failure_settings>;
 
 //! A track circuit's signal at its receiver, with a neighbour and a passing train.
 struct track_source_settings {
