@@ -3,14 +3,16 @@
 #include "dsp/alsn/converters.h"
 #include "dsp/simd.h"
 
+#include <volk/volk.h>
+
 namespace gr::trc::dsp::alsn {
 
 namespace {
 
 // Taps stay about this far apart at any rate, so a spike of several samples is still a surprise.
 constexpr double tap_rate_hz = 4000;
-constexpr double predictor_s = 0.0256;
-constexpr double least_taps = 12;
+constexpr double predictor_s = 0.022;
+
 constexpr double segment_s = 0.4;
 constexpr std::size_t statistics_samples = 160;
 constexpr int warm_up_passes = 4;
@@ -23,12 +25,17 @@ constexpr double boost_rise_per_s = 800;
 constexpr float most_opening = 4;
 constexpr float most_boost = 1e8F;
 
-TRC_VECTORISED float dot(const float* a, const float* b, std::size_t count)
+std::size_t tap_count(double taps_per_s)
+{
+    // In whole vectors.
+    const double unit = taps_per_s < 1000 ? 12 : 32;
+    return unit * std::ceil(predictor_s * taps_per_s / unit);
+}
+
+float dot(const float* a, const float* b, std::size_t count)
 {
     float sum = 0;
-#pragma omp simd reduction(+ : sum)
-    for (std::size_t i = 0; i < count; ++i)
-        sum += a[i] * b[i];
+    volk_32f_x2_dot_prod_32f(&sum, a, b, count);
     return sum;
 }
 
@@ -72,7 +79,7 @@ std::vector<double> levinson(const std::vector<double>& correlation)
 
 CrackleFilter::CrackleFilter(double rate_hz, double level_v, std::size_t window_samples)
     : d_rate_hz(rate_hz), d_per_volt(1 / level_v), d_spacing(std::max(1.0, rate_hz / tap_rate_hz)),
-      d_taps(std::max(least_taps, std::round(predictor_s * rate_hz / d_spacing))),
+      d_taps(tap_count(rate_hz / d_spacing)),
       d_segment_samples(std::max<std::size_t>(std::ceil(segment_s * rate_hz), 4 * d_taps.size())),
       d_boost_up(std::exp(std::min(boost_rise_per_s * d_spacing / rate_hz, 1.0))),
       d_cleaned(window_samples), d_trusted(window_samples)

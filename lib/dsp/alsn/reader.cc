@@ -28,7 +28,7 @@ constexpr double contradiction_nats = 12;
 constexpr double weak_bell_steps = 3.8;
 constexpr double least_neighbour_ratio = 0.45;
 constexpr double least_steepness = 0.7;
-constexpr double most_break_depth = 0.35;
+constexpr double most_left_in_break = 0.12;
 constexpr double least_measured_share = 0.3;
 constexpr double least_visible_share = 0.5;
 constexpr double most_speed_error = 0.06;
@@ -248,15 +248,19 @@ double Reader::lead_over_noise_nats() const
 bool Reader::is_inverted() const
 {
     const Keying& keying = d_fit->keying;
-    return std::all_of(keying.pulses.begin(), keying.pulses.end(), [&](const Pulse& pulse) {
+    cdouble left = 0;
+    double energy = 0;
+    for (const Pulse& pulse : keying.pulses) {
         const Span on = span(pulse.rise.found, pulse.fall.found, size());
         if (!pulse.is_clear())
-            return true;
+            continue;
         const int middle = (on.first + on.end) / 2;
         const cdouble signal =
             pulse.amplitude * phasor(keying.turns_per_step * (middle - (size() - 1) / 2.0));
-        return power(d_fit->lines_wave[middle] + signal) < square(most_break_depth) * power(signal);
-    });
+        left += (d_fit->lines_wave[middle] + signal) * std::conj(signal);
+        energy += power(signal);
+    }
+    return std::abs(left) < most_left_in_break * energy;
 }
 
 //! Whether bells hide so much that the rest proves nothing.

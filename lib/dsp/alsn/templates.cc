@@ -3,6 +3,7 @@
 #include "dsp/simd.h"
 
 #include <algorithm>
+#include <map>
 #include <numeric>
 
 namespace gr::trc::dsp::alsn {
@@ -67,13 +68,29 @@ Templates::Templates(const std::vector<Pattern>& patterns, std::size_t size)
     std::stable_sort(d_templates.begin(), d_templates.end(), [](const auto& a, const auto& b) {
         return rank(a.placement) < rank(b.placement);
     });
+    share_spans();
+}
+
+void Templates::share_spans()
+{
+    std::map<std::pair<int, int>, std::uint32_t> known;
+    for (Template& each : d_templates) {
+        for (const Span& pulse : each.pulses) {
+            const auto [entry, is_new] =
+                known.try_emplace({pulse.first, pulse.end}, d_spans.size());
+            if (is_new)
+                d_spans.push_back(pulse);
+            each.shared.push_back(entry->second);
+        }
+    }
+    d_sums.resize(d_spans.size());
 }
 
 void Templates::add(const Placement& placement, const Polynomials& polynomials)
 {
     Keying keying;
     keying.place(placement, d_size);
-    Template made{placement, {}, {}};
+    Template made{placement, {}, {}, {}};
     double energy = 1e-3;
     for (const Pulse& pulse : keying.pulses) {
         made.pulses.push_back(span(pulse.rise.placed, pulse.fall.placed, d_size));
@@ -97,21 +114,26 @@ Placement Templates::search(const Series& envelope, const std::vector<double>& w
         d_correlation[k + 1] = d_correlation[k] + weights[k] * envelope[k];
         d_energy[k + 1] = d_energy[k] + weights[k];
     }
+    std::transform(d_spans.begin(), d_spans.end(), d_sums.begin(), [this](Span pulse) {
+        const cfloat sum(d_correlation[pulse.end] - d_correlation[pulse.first]);
+        const float energy = d_energy[pulse.end] - d_energy[pulse.first];
+        return Sums{sum.real(), sum.imag(), std::sqrt(power(sum)), energy};
+    });
+
     const Template* best = &d_templates.front();
     double best_score = -INFINITY;
     for (const Template& candidate : d_templates) {
-        cdouble coherent = 0;
-        double magnitudes = 0;
-        double energy = 1e-9;
-        for (const Span& pulse : candidate.pulses) {
-            const cdouble sum = d_correlation[pulse.end] - d_correlation[pulse.first];
-            coherent += sum;
-            magnitudes += std::sqrt(static_cast<float>(power(sum)));
-            energy += d_energy[pulse.end] - d_energy[pulse.first];
+        Sums total{0, 0, 0, 1e-9F};
+        for (const std::uint32_t index : candidate.shared) {
+            const Sums& sums = d_sums[index];
+            total = {total.real + sums.real, total.imag + sums.imag,
+                     total.magnitude + sums.magnitude, total.energy + sums.energy};
         }
-        double score = square(magnitudes) / energy;
-        if (removed_degree >= 0)
-            score = std::max(score, power(coherent) / candidate.free_energy[removed_degree]);
+        double score = square(total.magnitude) / total.energy;
+        if (removed_degree >= 0) {
+            const float coherent = square(total.real) + square(total.imag);
+            score = std::max<double>(score, coherent / candidate.free_energy[removed_degree]);
+        }
         score += bonus[rank(candidate.placement)];
         if (score > best_score) {
             best_score = score;

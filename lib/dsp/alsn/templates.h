@@ -3,6 +3,7 @@
 #include "dsp/alsn/keying.h"
 
 #include <array>
+#include <cstdint>
 
 namespace gr::trc::dsp::alsn {
 
@@ -51,15 +52,24 @@ private:
     struct Template {
         Placement placement;
         std::vector<Span> pulses;
+        std::vector<std::uint32_t> shared; //!< Where its pulses stand in d_spans.
         //! Its energy outside the polynomials up to each degree.
-        std::array<double, most_line_degree + 1> free_energy;
+        std::array<float, most_line_degree + 1> free_energy;
+    };
+
+    //! What a span adds to a template's score.
+    struct Sums {
+        float real, imag, magnitude, energy;
     };
 
     void add(const Placement& placement, const Polynomials& polynomials);
+    void share_spans();
 
     std::size_t d_size;
     std::vector<Template> d_templates; //!< The most restrictive first.
-    Series d_correlation;              //!< Running sums, as are the next two.
+    std::vector<Span> d_spans;         //!< Each pulse once, though several templates have it.
+    std::vector<Sums> d_sums;
+    Series d_correlation; //!< Running sums, as are the next two.
     std::vector<double> d_energy;
     std::vector<float> d_evidence;
     std::vector<float> d_score, d_best_head, d_best_tail;
