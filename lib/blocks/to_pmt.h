@@ -1,5 +1,7 @@
 #pragma once
 
+#include "dsp/decimal.h"
+
 #include <optional>
 #include <pmt/pmt.h>
 #include <type_traits>
@@ -29,6 +31,8 @@ pmt::pmt_t to_pmt(const T& value)
         return pmt::from_bool(value);
     } else if constexpr (std::is_integral_v<T>) {
         return pmt::from_long(value);
+    } else if constexpr (std::is_same_v<T, float>) {
+        return pmt::from_double(dsp::as_decimal(value));
     } else if constexpr (std::is_floating_point_v<T>) {
         return pmt::from_double(value);
     } else if constexpr (std::is_same_v<T, const char*>) {

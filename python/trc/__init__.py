@@ -18,6 +18,7 @@ from .decoding import Decoder, decode
 from .errors import TrcError
 from .live.lamp import lamp
 from .live.rail_voltage import rail_voltage
+from .record_writer import record_writer
 from .simulation import simulate
 from .sources import Recording, open_recording
 from .sources.block import recording_source
@@ -52,6 +53,7 @@ __all__ = [
     "open_recording",
     "rail_voltage",
     "receiver",
+    "record_writer",
     "recording_source",
     "simulate",
     "track_relay",

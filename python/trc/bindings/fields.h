@@ -1,7 +1,8 @@
 // Settings and records cross to Python through their fields() lists.
 #pragma once
 
-#include <charconv>
+#include "dsp/decimal.h"
+
 #include <optional>
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
@@ -20,11 +21,7 @@ template <class T>
 py::object to_python(const T& value)
 {
     if constexpr (std::is_same_v<T, float>) {
-        // By way of its shortest decimal, so that 0.042F prints as 0.042. Order is preserved.
-        char digits[32];
-        double widened = value;
-        std::from_chars(digits, std::to_chars(digits, std::end(digits), value).ptr, widened);
-        return py::float_(widened);
+        return py::float_(dsp::as_decimal(value));
     } else if constexpr (std::is_class_v<T> && !std::is_same_v<T, std::string>) {
         py::dict dict;
         value.fields(
