@@ -6,6 +6,7 @@
 #include "dsp/alsn/reader.h"
 #include "dsp/checks.h"
 #include "dsp/health.h"
+#include "dsp/stage_clock.h"
 
 namespace gr::trc::dsp::alsn {
 
@@ -87,7 +88,9 @@ struct Receiver::Stages {
 
 Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
 {
+    StageClock::mark_end_of("window");
     const float* window = crackle_filter ? crackle_filter->clean(frame) : frame.samples;
+    StageClock::mark_end_of("crackle");
     const double gain = crackle_filter ? 1 : 1 / s.level_v;
     input.is_linear = s.receiver != "nonlinear";
     if (input.is_linear) {
@@ -96,12 +99,15 @@ Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& recor
     } else {
         converters->run(window, input.envelope, input.weights);
     }
+    StageClock::mark_end_of("baseband");
     const Reading reading = whole.read(input);
+    StageClock::mark_end_of("fit");
     describe(reading, s, record);
     if (const auto mains = mains_meter.measure(window, gain, whole.fit())) {
         record.mains_hz = mains->frequency_hz;
         record.mains_v = mains->amplitude * s.level_v;
     }
+    StageClock::mark_end_of("mains");
 
     // Bursts and dense crackle leave the predictor too little to go on. The converters need
     // nothing.
@@ -185,6 +191,7 @@ Receiver::Record Receiver::receive(const Frame& frame)
         const bool may_be_changing = d_code == Code::none && d_cab.shows_code();
         d_cab.update(frame.end_s, d_code, may_be_changing ? d_stages->read_latest() : Code::none);
     }
+    StageClock::mark_end_of("rereading");
     record.code = name(d_code);
     record.aspect = name(d_cab.aspect());
     return record;

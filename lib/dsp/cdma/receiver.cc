@@ -2,6 +2,7 @@
 
 #include "dsp/checks.h"
 #include "dsp/health.h"
+#include "dsp/stage_clock.h"
 
 namespace gr::trc::dsp::cdma {
 namespace {
@@ -39,8 +40,12 @@ void Receiver::configure(const Settings& settings)
 Decision Receiver::decide(const Frame& frame)
 {
     const auto decide_in = [this](const Band& band) {
-        return d_decider.decide(band, d_settings.residual, d_settings.margin_nats);
+        StageClock::mark_end_of("baseband");
+        Decision decision = d_decider.decide(band, d_settings.residual, d_settings.margin_nats);
+        StageClock::mark_end_of("fit");
+        return decision;
     };
+    StageClock::mark_end_of("window");
     Decision first = decide_in(d_front_end.run(frame.samples, 1 / d_settings.level_v));
     if (!first.is_doubtful() && !first.interference.has_impulse)
         return first;
@@ -48,6 +53,7 @@ Decision Receiver::decide(const Frame& frame)
     // Taking impulses out beforehand comes second, since a stretch of a word can pass for one.
     const double word_peak = first.verdict == Verdict::received ? first.match.amplitude : 1;
     const Band* cleaned = d_front_end.without_impulses(least_impulse_ratio * word_peak);
+    StageClock::mark_end_of("impulses");
     if (!cleaned)
         return first;
     Decision second = decide_in(*cleaned);

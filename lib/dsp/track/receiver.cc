@@ -1,5 +1,7 @@
 #include "dsp/track/receiver.h"
 
+#include "dsp/stage_clock.h"
+
 namespace gr::trc::dsp::track {
 
 Receiver::Chain::Chain(const Settings& settings, double elapsed_s)
@@ -25,21 +27,27 @@ const Record& Receiver::decide(const Window& window)
     Chain& chain = *d_chain;
     d_window = &window;
     d_with_signal.clear();
+    StageClock::mark_end_of("window");
     if (window.health == Health::sound) {
         Observer& observer = chain.observer;
         chain.impulses.estimate(window.samples_v.data(), observer.look_at(window),
                                 d_with_signal.impulses);
         observer.take_out(window, d_with_signal.impulses);
+        StageClock::mark_end_of("impulses");
         chain.fourier.estimate(observer, d_with_signal);
+        StageClock::mark_end_of("fourier");
         chain.harmonics.prepare(observer, d_with_signal);
         d_without_signal = d_with_signal;
         for (Estimates* branch : {&d_with_signal, &d_without_signal}) {
             chain.harmonics.fit(observer, branch == &d_with_signal, *branch);
+            StageClock::mark_end_of("harmonics");
             chain.xi.calculate(observer, window, *branch);
+            StageClock::mark_end_of("xi");
         }
     }
     d_decision = select_lesser(chain.windower.circuit(), window, d_with_signal, d_without_signal);
     chain.relay.update(d_decision);
+    StageClock::mark_end_of("relay");
     return d_decision.record;
 }
 

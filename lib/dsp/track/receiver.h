@@ -37,6 +37,9 @@ public:
      */
     const Components& components();
 
+    //! The last record, with the evidence that the relay was given.
+    const Decision& decision() const { return d_decision; }
+
 private:
     struct Chain {
         Chain(const Settings& settings, double elapsed_s);

@@ -21,6 +21,9 @@ public:
     //! Fills in the record's state, evidence and, if it is occupied, reason.
     void update(Decision& decision);
 
+    //! The evidence so far against each way of being fooled.
+    const std::array<double, 4>& sums_nats() const { return d_sums_nats; }
+
 private:
     void drop();
 

@@ -4,6 +4,7 @@ namespace py = pybind11;
 
 namespace gr::trc::bindings {
 void bind_cdma(py::module_& module);
+void bind_evaluation(py::module_& module);
 void bind_interference(py::module_& module);
 void bind_track(py::module_& module);
 void bind_alsn(py::module_& module);
@@ -25,6 +26,7 @@ PYBIND11_MODULE(_native, module)
     });
 
     bind_cdma(module);
+    bind_evaluation(module);
     bind_interference(module);
     bind_track(module);
     bind_alsn(module);

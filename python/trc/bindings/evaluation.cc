@@ -1,0 +1,88 @@
+// What `trc evaluate` and the benchmarks need to see inside the receivers.
+#include "binders.h"
+#include "dsp/checks.h"
+#include "dsp/stage_clock.h"
+#include "dsp/track/receiver.h"
+
+namespace gr::trc::bindings {
+
+namespace {
+
+using Indices = py::array_t<std::int64_t, py::array::c_style | py::array::forcecast>;
+
+//! Keeps the track receiver's decisions, and plays them in any order to copies of its relay.
+class RelayReplay
+{
+public:
+    using Settings = receiver_settings;
+
+    explicit RelayReplay(const Settings& settings) : d_receiver(settings) { restart(); }
+
+    const Settings& settings() const { return d_receiver.settings(); }
+
+    void push(const Samples& samples)
+    {
+        d_receiver.push(samples.data(), samples.size(),
+                        [this](const auto&) { d_decisions.push_back(d_receiver.decision()); });
+    }
+
+    //! Leaves one relay, which has seen nothing.
+    void restart()
+    {
+        d_relays.assign(1, dsp::track::Relay(settings()));
+        d_steps = 0;
+    }
+
+    //! The i-th new relay is the old one `parents[i]` after the decision `windows[i]`.
+    py::tuple advance(const Indices& parents, const Indices& windows)
+    {
+        dsp::require(parents.size() == windows.size(), "each parent needs one window");
+        const std::size_t count = parents.size();
+        const std::size_t sum_count = dsp::track::Relay(settings()).sums_nats().size();
+        py::array_t<double> sums_nats({count, sum_count});
+        py::array_t<bool> is_clear(count);
+        std::vector<dsp::track::Relay> relays;
+        relays.reserve(count);
+        double* next_sum = sums_nats.mutable_data();
+        for (std::size_t i = 0; i < count; ++i) {
+            dsp::track::Relay& relay = relays.emplace_back(d_relays.at(parents.data()[i]));
+            dsp::track::Decision decision = d_decisions.at(windows.data()[i]);
+            decision.record.start_s = d_steps * d_receiver.window_s();
+            decision.record.end_s = (d_steps + 1) * d_receiver.window_s();
+            relay.update(decision);
+            is_clear.mutable_data()[i] = decision.record.is_clear;
+            next_sum = std::copy(relay.sums_nats().begin(), relay.sums_nats().end(), next_sum);
+        }
+        d_relays = std::move(relays);
+        ++d_steps;
+        return py::make_tuple(sums_nats, is_clear);
+    }
+
+private:
+    dsp::track::Receiver d_receiver;
+    std::vector<dsp::track::Decision> d_decisions;
+    std::vector<dsp::track::Relay> d_relays;
+    int d_steps = 0;
+};
+
+//! Calls `work`, and gives the processor seconds of each stage that it ran on this thread.
+std::map<std::string, double> time_stages(const py::function& work)
+{
+    const dsp::StageClock clock;
+    work();
+    dsp::StageClock::mark_end_of("records");
+    return clock.seconds();
+}
+
+} // namespace
+
+void bind_evaluation(py::module_& module)
+{
+    bind_engine<RelayReplay>(module, "RelayReplay")
+        .def("push", &RelayReplay::push)
+        .def("restart", &RelayReplay::restart)
+        .def("advance", &RelayReplay::advance);
+    module.def("time_stages", time_stages);
+}
+
+} // namespace gr::trc::bindings
