@@ -186,7 +186,7 @@ documentation: |-
   Parts
     Limiter, Limit: cuts the input at this voltage; 0 for four times the level.
     Band Filter: passes 155 to 395 Hz.
-    Notches: 4 Hz wide, at 200, 250, 300 and 350 Hz.
+    Notches: 2 Hz wide, at 200, 250, 300 and 350 Hz.
     Demodulator: correlates each chip with the carrier, or with the chip before it.
     Despreader, Walsh Row: adds this row to the chips; -1 tries all 16.
     Integrator: sums the 16 chips of a bit. Without it, the last chip decides.

@@ -1,5 +1,6 @@
 #include "dsp/cdma/baseband.h"
 
+#include "dsp/simd.h"
 #include "dsp/tones.h"
 
 #include <cmath>
@@ -62,10 +63,14 @@ cfloat inner(const Wave& reference, const Wave& wave)
     return inner(reference, wave, 0, static_cast<int>(wave.size()));
 }
 
-void add_scaled(Wave& wave, cfloat gain, const Wave& part)
+TRC_VECTORISED void add_scaled(Wave& wave, cfloat gain, const Wave& part)
 {
-    for (std::size_t index = 0; index < wave.size(); ++index)
-        wave[index] += gain * part[index];
+    cfloat* sums = wave.data();
+    const cfloat* parts = part.data();
+    const std::size_t count = wave.size();
+#pragma omp simd
+    for (std::size_t index = 0; index < count; ++index)
+        sums[index] += gain * parts[index];
 }
 
 void shift_frequency(Wave& wave, double offset_hz, double sweep_hz_per_s)

@@ -20,7 +20,7 @@ void Filters::add_band_pass()
 
 void Filters::add_notch(double frequency_hz)
 {
-    constexpr double width_hz = 4;
+    constexpr double width_hz = 2;
     const double gain = 1 / (1 + std::tan(pi * width_hz / d_rate_hz));
     const double middle = -2 * gain * std::cos(two_pi * frequency_hz / d_rate_hz);
     d_sections.push_back({gain, middle, gain, middle, 2 * gain - 1});

@@ -14,7 +14,7 @@ public:
 
     //! A four-pole Butterworth band-pass, 3 dB down at 155 and 395 Hz.
     void add_band_pass();
-    //! A two-pole notch, 4 Hz wide.
+    //! A two-pole notch, 2 Hz wide. A wider one costs the commands chips even without interference.
     void add_notch(double frequency_hz);
 
     double next(double sample);

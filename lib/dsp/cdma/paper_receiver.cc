@@ -211,14 +211,14 @@ void PaperReceiver::decode(const Trial& trial, Record& record) const
     }
     record.margin_chips = margin;
 
+    const auto is_read = [&](Word word) {
+        return d_settings.synchronised ? word == words[0] : same_signal(word, words[0]);
+    };
+    const auto command = std::find_if(d_words.begin(), d_words.end(), is_read);
     // An unsynchronised window starts at any of the word's four bits.
-    int command = -1, first_bit = 0;
-    for (int count = 0; count < (d_settings.synchronised ? 1 : bits_per_word); ++count)
-        for (std::size_t index = 0; index < d_words.size(); ++index)
-            if (command < 0 && rotated(words[0], count) == d_words[index]) {
-                command = static_cast<int>(index);
-                first_bit = count;
-            }
+    int first_bit = bits_per_word - 1;
+    while (first_bit > 0 && !(command != d_words.end() && rotated(words[0], first_bit) == *command))
+        --first_bit;
     const auto first_chip = trial.integrator.begin() + first_bit * chips_per_bit;
     record.integrator_chips.assign(first_chip, first_chip + chips_per_word);
 
@@ -234,10 +234,10 @@ void PaperReceiver::decode(const Trial& trial, Record& record) const
         record.reason = reason(Verdict::changing);
     else if (levels < d_settings.residual)
         record.reason = reason(Verdict::below_level);
-    else if (command < 0)
+    else if (command == d_words.end())
         record.reason = reason(Verdict::unassigned_word);
     else
-        set_command(record, d_settings.commands, command);
+        set_command(record, d_settings.commands, command - d_words.begin());
 }
 
 PaperReceiver::Record PaperReceiver::read(const Frame& frame)

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <volk/volk.h>
 
 namespace gr::trc::dsp::cdma {
 namespace {
@@ -56,14 +57,14 @@ Separator::Peak Separator::strongest_tone(const Wave& residual)
 {
     std::fill(std::copy(residual.begin(), residual.end(), d_spectrum.input()),
               d_spectrum.input() + spectrum_size, cfloat());
-    d_spectrum.run();
-    const auto energy_at = [this](int bin) {
-        return power(d_spectrum.output()[(bin + spectrum_size) % spectrum_size]) / window_samples;
+    std::array<float, spectrum_size> powers;
+    volk_32fc_magnitude_squared_32f(powers.data(), d_spectrum.run(), spectrum_size);
+    const auto energy_at = [&](int bin) {
+        return powers[(bin + spectrum_size) % spectrum_size] / window_samples;
     };
-    int top = 0;
-    for (int bin = -spectrum_size / 2; bin < spectrum_size / 2; ++bin)
-        if (energy_at(bin) > energy_at(top))
-            top = bin;
+    std::uint16_t greatest = 0;
+    volk_32f_index_max_16u(&greatest, powers.data(), spectrum_size);
+    const int top = greatest < spectrum_size / 2 ? greatest : greatest - spectrum_size;
     const double bend = 2.0 * energy_at(top) - energy_at(top - 1) - energy_at(top + 1);
     const double offset = bend > 0 ? (energy_at(top + 1) - energy_at(top - 1)) / (2 * bend) : 0;
 
@@ -96,6 +97,9 @@ Separator::Peak Separator::strongest_impulse(const Wave& residual) const
     const int top = std::max_element(powers.begin(), powers.end()) - powers.begin();
     Peak best{false, 1.0 * top, 0,
               robust_mean_power(powers.data(), powers.size()) / independent_share()};
+    // A spike's energy is under twice that of its greatest sample.
+    if (2 * powers[top] < significant * best.background)
+        return best;
     for (int eighths = -4; eighths <= 4; ++eighths) {
         const Wave shape = impulse_shape(top + eighths / 8.0);
         const double explained = power(inner(shape, residual)) / energy(shape);

@@ -1,0 +1,133 @@
+"""The default receiver never gives a command that was not sent, and says why it gives none."""
+
+import itertools
+
+import numpy as np
+import pytest
+from cdma_reference import (
+    ALL_WORDS,
+    WORDS,
+    anywhere,
+    clock,
+    commands,
+    decode,
+    noise,
+    read_windows,
+    tone,
+    wave,
+)
+from scipy.signal import butter, sosfilt
+
+T = clock(0.6)
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(11)
+
+
+def narrow_noise(rng):
+    middle_hz = rng.uniform(170, 380)
+    sections = butter(2, [middle_hz - 8, middle_hz + 8], "bandpass", fs=5000, output="sos")
+    return sosfilt(sections, noise(rng, clock(1), 30))[-T.size :]
+
+
+NO_COMMAND = {
+    "noise": lambda rng: noise(rng, T, 10 ** rng.uniform(-3, 3)),
+    "narrow noise": narrow_noise,
+    "a bare carrier": lambda rng: tone(rng, T, 10 ** rng.uniform(-1, 3), 275),
+    "tones on a word's lines": lambda rng: sum(
+        tone(rng, T, 1, 275 + 3.75 * line) for line in rng.integers(-32, 32, 4)
+    ),
+    "a keyed carrier": lambda rng: (rng.choice([7.5, 8, 12, 15]) * T % 1 < 0.5)
+    * tone(rng, T, 5, rng.choice([175, 275, 335, 420])),
+    "random chips": lambda rng: rng.choice([-3, 3], 144)[(T * 240).astype(int)]
+    * tone(rng, T, 1, 275),
+    "a sweep": lambda rng: 5 * np.sin(2 * np.pi * (275 + rng.uniform(-200, 200) * (T - 0.6)) * T),
+}
+
+
+@pytest.mark.parametrize("name", NO_COMMAND)
+def test_no_signal_means_occupied(rng, name):
+    for record in read_windows(NO_COMMAND[name](rng) for _ in range(100)):
+        assert (record.command, record.aspect, record.high_speed_kmh) == (None, "red", 0)
+        assert record.reason
+
+
+def test_only_a_command_word_reads_as_that_command(rng):
+    records = read_windows(anywhere(rng, word, T) + noise(rng, T, 0.3) for word in ALL_WORDS)
+    # Nothing marks a word's first bit, so its bits in rotation are the very same signal.
+    expected = [row + 1 if bits in 2 * WORDS[row + 1][1] else None for row, bits in ALL_WORDS]
+    assert commands(records) == expected
+
+
+def test_an_unassigned_word_is_named(rng):
+    (record,) = read_windows([anywhere(rng, (5, "0111"), T)])
+    assert (record.reason, record.row, record.bits) == ("unassigned-word", 5, "0111")
+
+
+def test_a_change_at_any_point_gives_one_of_the_two_or_none(rng):
+    pairs = list(itertools.product(range(17), repeat=2)) * 4
+    records = read_windows(
+        np.where(
+            rng.uniform(0, 0.6) > T,
+            rng.uniform(1, 4) * anywhere(rng, before, T),
+            rng.uniform(1, 4) * anywhere(rng, after, T),
+        )
+        + noise(rng, T, rng.choice([0.01, 1]))
+        for before, after in pairs
+    )
+    assert all(r.command in (None, *pair) for r, pair in zip(records, pairs, strict=True))
+    assert sum(r.reason == "changing" for r in records) > len(pairs) / 4
+
+
+def test_two_commands_at_once_never_make_a_third(rng):
+    pairs = list(itertools.product(WORDS, repeat=2))
+    records = read_windows(anywhere(rng, a, T) + 0.9 * anywhere(rng, b, T) for a, b in pairs)
+    assert all(r.command in (None, *pair) for r, pair in zip(records, pairs, strict=True))
+
+
+@pytest.mark.parametrize("shift_hz", [-60, -15, -3.75, 1.5, 3.75, 60])
+def test_a_command_on_another_carrier_is_none(rng, shift_hz):
+    windows = (2 * wave(c, T + rng.random(), 2 * np.pi * shift_hz * T) for c in WORDS)
+    assert set(commands(read_windows(windows))) == {None}
+
+
+@pytest.mark.parametrize("volts", [0.003, 0.1, 0.5])
+def test_crosstalk_below_the_level_is_named_but_no_command(rng, volts):
+    records = read_windows(volts * anywhere(rng, c, T) for c in WORDS)
+    assert {(r.command, r.reason) for r in records} == {(None, "below-level")}
+    assert [(r.row, r.bits) for r in records] == list(WORDS.values())
+
+
+def test_residual_and_margin_move_the_limits(rng):
+    volts = 0.5 * anywhere(rng, 5, T) + noise(rng, T, 0.7)
+    assert commands(decode(volts, residual=0.3)) == [5]
+    assert decode(volts, residual=0.3, margin=50)[0].reason == "ambiguous"
+
+
+def test_noise_is_told_from_a_quiet_track(rng):
+    records = read_windows(noise(rng, T, volts) for volts in (0.5, 20))
+    assert [record.reason for record in records] == ["no-signal", "too-noisy"]
+
+
+@pytest.mark.parametrize("receiver", ["joint", "paper"])
+@pytest.mark.parametrize(
+    ("value", "seconds", "reason"),
+    [
+        (np.nan, 0.0002, "not-a-number"),
+        (-np.inf, 0.0002, "not-a-number"),
+        (1e30, 0.0002, "overload"),
+        (0, 1, "silence"),
+        (10, 1, "clipping"),
+    ],
+)
+def test_damage_is_named_and_leaves_no_trace(rng, receiver, value, seconds, reason):
+    t = clock(4)
+    volts = anywhere(rng, 14, t)
+    volts[5000:][: round(seconds * 5000)] = value
+    records = decode(volts, receiver=receiver, full_scale=10)
+    middle_s = 1 + seconds / 2
+    hit = min(records, key=lambda record: abs((record.start + record.end) / 2 - middle_s))
+    assert (hit.command, hit.reason) == (None, reason)
+    assert {r.command for r in records if r.end <= 1 or r.start > 1 + seconds} == {14}
