@@ -1,6 +1,7 @@
 """Tables laid out as instruments and programs write them, with made-up samples at 5 kHz."""
 
 # ruff: noqa: RUF001 (the Cyrillic letters are meant)
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -87,7 +88,8 @@ MAKES = {
         "#Sample rate: 5000Hz", "#Samples: 400", "#Channel 1: Range: 500 mV/div Offset: 0 V", "",
         "Time (s),Channel 1 (V),Channel 2 (V)", *rows("{t:g},{a:g},{b:g}")]),
     "audacity": (1, [
-        "sample-data.txt   1 channel (mono)", "Sample Rate: 5000 Hz. Sample values on linear scale.",
+        "sample-data.txt   1 channel (mono)",
+        "Sample Rate: 5000 Hz. Sample values on linear scale.",
         "Length processed: 400 samples 0.08000 seconds.", "", "", *rows("{a:.5f}")]),
     "audacity, indexed": (2, [
         "Sample Rate: 5000 Hz. Sample values on linear scale. 2 channels (stereo).",
@@ -124,9 +126,15 @@ MAKES = {
     "pandas": (2, [",0,1,2", *rows("{n},{t},{a},{b}")]),
     "aligned": (1, ["Time (ms)   Channel 1 (mV)", *rows("{ms:9.1f}   {a_mv:9.1f}")]),
     "units in cells": (1, ["Time,Level", *rows("{ms:.1f} ms,{a_mv:.1f} mV")]),
-    "quoted commas": (1, ['"t (s)","u"', *(f'"{r}"'.replace(";", '","') for r in rows("{t:.4f};{a}", True))]),
+    "quoted commas": (1, ['"t (s)","u"',
+        *(f'"{r}"'.replace(";", '","') for r in rows("{t:.4f};{a}", True))]),
     "unquoted commas": (1, ["t (s),u", *rows("{t:.4f},{a:.4f}", True)]),
-    "thousands": (1, ["t (us);u (uV)", *(f"{200 * n:,.1f};{1e6 * a:,.1f}" for n, a in enumerate(VOLTS[:, 0]))]),
+    "thousands": (1, ["t (us);u (uV)",
+        *(f"{200 * n:,.1f};{1e6 * a:,.1f}" for n, a in enumerate(VOLTS[:, 0]))]),
+    "a ruler": (1, ["t (ms) | u (mV)", "-------+-------", *rows("{ms:6.1f} | {a_mv:6.1f}")]),
+    "a dash for a unit": (1, ["time_ms,u_mV", "ms,-", *rows("{ms:.1f},{a_mv:.1f}")]),
+    "negatives in brackets": (1, ["t (ms),u", *(
+        re.sub(r"-([\d.]+)", r"(\1)", row) for row in rows("{ms:.1f},{a}"))]),
     "a word first": (1, ["tag,time (s),u", *rows("rail,{t:.4f},{a}")]),
     "a footer": (1, ["Rate = 5 kS/s", *rows("{a}"), "", "Maximum,0.9", "End of data"]),
 }  # fmt: skip
@@ -194,6 +202,14 @@ def test_a_rate_is_never_guessed(tmp_path, channels, lines):
 def test_a_very_short_table_is_found(tmp_path, header, frames):
     result = read(write_table(tmp_path / "t.csv", [*header, *rows("{t:.4f},{a}", frames=frames)]))
     assert (result.recording.rate, len(result.volts)) == (RATE, frames)
+
+
+@pytest.mark.parametrize("row", ["#DIV/0!,5.5", "about -20.2,5.5", "-20.2,5x5", "-2x.2,5.5"])
+def test_a_damaged_first_row_does_not_hide_the_units(tmp_path, row):
+    lines = ["time_ms,u_mV", row, *rows("{ms:.1f},{a_mv:.1f}")]
+    result = read(write_table(tmp_path / "t.csv", lines))
+    assert result.recording.rate == RATE
+    np.testing.assert_allclose(result.volts, VOLTS[:, :1], atol=1e-6)
 
 
 def test_whole_numbers_with_a_comma_need_a_header(tmp_path):

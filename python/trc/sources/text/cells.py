@@ -10,13 +10,17 @@ from ..units import seconds_in, volts_in
 from .clock import is_date, is_stamp
 
 _MARKED_MISSING = re.compile(
-    r"[+-]?(?:nan|inf(?:inity)?|∞|1\.#\w+)|#?n/?a|null|none|-+|\++|\*+|#+|\?+"
+    r"[+-]?(?:nan|inf(?:inity)?|∞|1\.#\w+)|#?n/?a|null|none|-+|\++|\*+|#+|#[\w/]+[!?]|\?+"
     r"|[+-]?(?:over(?:load|flow|range)?|under(?:flow|range)?|ovr|ol|burnout|error)",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"([+-]?) ?((?:\d+(?:\.\d*)?|\.\d+)(?:[eEdD][+-]?\d+)?)", re.ASCII)
 _UNIT = re.compile(r"(?<=[\d. ])[^\W\d_]{1,7}$")
 _SPACED_THOUSANDS = re.compile(r"(?<=\d)['\u2019\u00a0\u202f](?=\d{3})")
+# A spreadsheet may write a negative number as (1.5) or 1.5-, and an Asian one in wide digits.
+_ACCOUNTING_MINUS = re.compile(r"^\(([\d.]+)\)$|^([\d.]+)-$")
+_PLAIN_SIGNS = {ord(sign) + 0xFEE0: sign for sign in "0123456789.+-"}
+_PLAIN_SIGNS |= {ord(","): ".", ord("\N{MINUS SIGN}"): "-"}
 _LONGEST_CHARS = 100
 
 
@@ -46,7 +50,8 @@ def number_in(cell: str, thousands: str = "") -> float | None:
     if cell.endswith(","):
         return None
     text = cell.replace(thousands, "") if thousands else cell
-    text = _SPACED_THOUSANDS.sub("", text.replace(",", ".").replace("\N{MINUS SIGN}", "-"))
+    text = _SPACED_THOUSANDS.sub("", text.translate(_PLAIN_SIGNS))
+    text = _ACCOUNTING_MINUS.sub(r"-\1\2", text)
     if unit := unit_of(text):
         text = text.removesuffix(unit)
     match = _NUMBER.fullmatch(text.strip())

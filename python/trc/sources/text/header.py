@@ -15,6 +15,7 @@ from .layout import Layout
 
 # Settings beside the data stand in its first rows.
 _ROWS_WITH_SETTINGS = 30
+_ROWS_WITH_LABELS = 6
 _LONGEST_SETTING_CHARS = 1000
 _KEY = rf"(?<![^\W_])(?:(?P<rate>{RATE_KEY}|^\W*rate)|{INTERVAL_KEY}|^\W*(?:interval|increment))"
 _KEY_UNIT = (
@@ -23,7 +24,8 @@ _KEY_UNIT = (
 _TIME_UNIT_KEY = re.compile(r"(?:horizontal|time|h|x)[ _]?units?(?:_label)?\W*")
 _VALUE_UNIT_KEY = re.compile(r"(?:vertical|v|y)?[ _]?unit(?:s|id|_label)?\W*")
 _LENGTH = re.compile(
-    r"(?:record length|number of data points|^\W*samples)\W+(?:analog:)?(\d{1,15}(?:\.\d+)?(?:e\+?\d\d?)?)"
+    r"(?:record length|number of data points|^\W*samples)\W+(?:analog:)?"
+    r"(\d{1,15}(?:\.\d+)?(?:e\+?\d\d?)?)"
 )
 _UNREADABLE = {
     r"values on dB scale": "its values are in decibels, which lose the sign: export them as linear",
@@ -55,12 +57,27 @@ class Header:
     def label(self, place: int) -> Label:
         """The name and unit of a column. Values that carry a unit are read in volts or seconds."""
         label = Label.parse(_cell(self._names, place))
-        if unit := _cell(self._units, place).strip("()[] "):
+        if unit := _cell(self._units, place).strip("()[] -"):
             label = replace(label, unit=unit)
         own_unit = next(filter(None, (unit_of(_cell(row, place)) for row in self._table)), "")
         if own_unit:
             return replace(label, unit="s" if seconds_in(own_unit) else "V")
         return label
+
+    def title(self, place: int) -> str:
+        """A column's name, with any brackets that hold no unit, as in "V(rail)"."""
+        text = _cell(self._names, place)
+        label = Label.parse(text)
+        return "".join(filter(str.isprintable, label.name if is_unit(label.unit) else text[:200]))
+
+    def ends_with_damaged_row(self) -> bool:
+        """Whether the last line above the table has its width, a value, and no word to begin it."""
+        row = self._dialect.split(self._lines[-1]) if self._lines else []
+        kinds = self._dialect.kinds(row)
+        has_value = any(kind in (Kind.NUMBER, Kind.STAMP) for kind in kinds)
+        has_digit_first = bool(row) and re.match(r"\W?\d", row[0]) is not None
+        is_labels = bool(self._names) and row in (self._names, self._units)
+        return len(kinds) == self._layout.width and has_value and has_digit_first and not is_labels
 
     def time_unit(self) -> str:
         return next((unit for unit in self._settings(_TIME_UNIT_KEY, None) if seconds_in(unit)), "")
@@ -81,14 +98,30 @@ class Header:
         return min((float(f"{rate:.12g}") for rate in rates_hz), key=lambda rate: len(repr(rate)))
 
     def _label_rows(self) -> tuple[list[str], list[str]]:
-        """The row of names and the row of units, which are the last two above the table."""
-        last, before = ([*map(self._split_labels, self._lines[:-3:-1]), [], []])[:2]
+        """The row of names and the row of units, which are the last two above the table.
+
+        A ruler, a remark or a damaged row may lie between them and the table.
+        """
+        upwards = [*map(self._split_labels, self._lines[: -_ROWS_WITH_LABELS - 1 : -1]), [], []]
+        nearest = next((k for k, row in enumerate(upwards) if self._are_sure_labels(row)), 0)
+        if any(self._are_names(row) and self._is_full(row) for row in upwards[:nearest]):
+            nearest = 0
+        last, before = upwards[nearest : nearest + 2]
         if self._are_units(last):
             is_setting = any(re.search(r"^source$|[:=]$", fold(cell)) for cell in before[:1])
             return (before if self._are_names(before) and not is_setting else last), last
         if not self._are_names(last):
             return [], []
         return last, before if self._are_units(before) and len(before) >= len(last) else []
+
+    def _is_full(self, row: list[str]) -> bool:
+        cells = (_cell(row, k) for k in self._layout.numbers)
+        return all(kind_of(cell) is Kind.TEXT and re.search(r"[^\W\d_]", cell) for cell in cells)
+
+    def _are_sure_labels(self, row: list[str]) -> bool:
+        labels = (Label.parse(_cell(row, k)) for k in self._layout.numbers)
+        is_setting = any(re.search(r"units?\W*$|[:=]$", fold(cell)) for cell in row[:1])
+        return self._is_full(row) and not is_setting and any(is_unit(each.unit) for each in labels)
 
     def _are_units(self, row: list[str]) -> bool:
         cells = [cell for k in self._layout.numbers if (cell := _cell(row, k))]
@@ -100,7 +133,7 @@ class Header:
     def _are_names(self, row: list[str]) -> bool:
         """A setting and its values are not, though a scope may number its channels."""
         cells = [_cell(row, k) for k in self._layout.numbers]
-        numbers = [cell for cell in cells if kind_of(cell) is Kind.NUMBER]
+        numbers = [cell for cell in cells if kind_of(cell) is Kind.NUMBER and cell.strip("-")]
         if not numbers:
             return any(cells) and len(row) > self._layout.numbers[-1] - 1
         has_axis = any(Label.parse(cell).is_time for cell in row)

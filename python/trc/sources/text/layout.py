@@ -88,7 +88,7 @@ def _first_row(rows: list[list[str]], kinds: list[_Kinds], body: _Kinds) -> int:
     for number, (row, pattern) in enumerate(zip(rows, kinds, strict=True)):
         if _is_data(len(row), pattern, body, places):
             runs[-1].append(number)
-        elif pattern and runs[-1]:
+        elif runs[-1] and pattern and not _is_damaged_data(pattern, body, places):
             runs.append([])
     counts = [sum(kinds[number] == body for number in run) for run in runs]
     enough = min(_LEAST_ROWS, max(counts))
@@ -105,6 +105,10 @@ def _is_data(length: int, pattern: _Kinds, body: _Kinds, places: list[int]) -> b
     if has_key:  # a setting's name and value may stand beside the data; a name alone labels a row
         return places[0] >= 2 and all(matches)
     return all(match or kind is Kind.EMPTY for match, kind in zip(matches, values, strict=True))
+
+
+def _is_damaged_data(pattern: _Kinds, body: _Kinds, places: list[int]) -> bool:
+    return len(pattern) == len(body) and pattern[places[0]] is body[places[0]] and places[0] == 0
 
 
 def _numbers_the_columns(row: list[str], below: list[list[str]]) -> bool:

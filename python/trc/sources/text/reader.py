@@ -69,8 +69,10 @@ def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
         axis = Axis(lambda *span: table.read(*span)[:, 0], time_unit, roles.axis_is_index)
 
     samples = Samples("text", header.rate_hz(), len(places), None, ())
-    samples.names = ["".join(filter(str.isprintable, labels[k].name)) for k in roles.channels]
+    samples.names = [header.title(place) for place in places]
     samples.notes = list(_notes(parser, header.stated_rows(), has_axis=axis is not None))
+    if header.ends_with_damaged_row():
+        samples.notes.append("the line above the table looks like a damaged row: skipped")
     samples = lay_on_grid(samples, channels, axis, settings.rate)
     if body.cut_line:
         samples.fail_at_end(CutOff(f"it ends within line {body.cut_line}"))
