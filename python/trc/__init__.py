@@ -16,7 +16,7 @@ from ._native import (
 from ._native import version as __version__
 from .decoding import Decoder, decode
 from .errors import TrcError
-from .live.lamp import lamp
+from .live.displays import lamp, record_plot
 from .live.rail_voltage import rail_voltage
 from .record_writer import record_writer
 from .simulation import simulate
@@ -53,6 +53,7 @@ __all__ = [
     "open_recording",
     "rail_voltage",
     "receiver",
+    "record_plot",
     "record_writer",
     "recording_source",
     "simulate",

@@ -1,6 +1,7 @@
 """The blocks for live flowgraphs."""
 
 import time
+from contextlib import contextmanager
 
 import numpy as np
 import pmt
@@ -75,6 +76,8 @@ def test_center_and_scale_change_while_running():
         (lambda: trc.rail_voltage(RATE, center=np.nan), "center"),
         (lambda: trc.rail_voltage(RATE, scale=-1), "scale"),
         (lambda: trc.lamp(timeout=0), "timeout"),
+        (lambda: trc.record_plot("margin"), "fields"),
+        (lambda: trc.record_plot(["margin"], span=np.nan), "span"),
     ],
 )
 def test_invalid_settings_are_refused_by_name(make, name):
@@ -89,37 +92,55 @@ def application():
     return QtWidgets.QApplication(["test", "-platform", "offscreen"])
 
 
-def test_the_lamp_is_green_only_while_clear_records_come(application):
-    lamp, graph = trc.lamp(timeout=0.3), gr.top_block()
-    sender = gr.basic_block("sender", None, None)
+@contextmanager
+def feeding(display, application):
+    """Runs a display. Gives a function that sends it messages and waits for a condition."""
+    graph, sender = gr.top_block(), gr.basic_block("sender", None, None)
     sender.message_port_register_out(pmt.intern("records"))
-    graph.msg_connect(sender, "records", lamp, "records")
+    graph.msg_connect(sender, "records", display, "records")
 
-    def shows(reading):
-        for _ in range(1000):
+    def send(messages, condition):
+        for message in messages:
+            sender.message_port_pub(pmt.intern("records"), pmt.to_pmt(message))
+        for _ in range(2000):
             application.processEvents()
-            if lamp.widget.reading.text() == reading:
-                colour = lamp.widget.light.grab().toImage().pixelColor(48, 30)
-                return "green" if colour.green() > colour.red() else "red"
+            if condition():
+                return
             time.sleep(0.005)
-        return None
-
-    def send(message):
-        sender.message_port_pub(pmt.intern("records"), pmt.to_pmt(message))
+        pytest.fail(f"the display did not follow {messages}")
 
     graph.start()
     try:
-        assert shows("NO INPUT") == "red"
-        send({"state": "clear", "amplitude": 0.1})
-        assert shows("CLEAR") == "green"
-        assert shows("NO INPUT") == "red"
-        send({"state": "occupied", "reason": "<b>weak</b>"})
-        assert shows("OCCUPIED") == "red"
-        assert lamp.widget.reason.text() == "<b>weak</b>"
-        send({"aspect": "green"})
-        assert shows("GREEN") == "green"
-        send("not a record")
-        assert shows("UNKNOWN") == "red"
+        yield send
     finally:
         graph.stop()
         graph.wait()
+
+
+def test_the_lamp_is_green_only_while_clear_records_come(application):
+    lamp = trc.lamp(timeout=0.3)
+    with feeding(lamp, application) as send:
+
+        def colour(reading, *messages):
+            send(messages, lambda: lamp.widget.reading.text() == reading)
+            pixel = lamp.widget.light.grab().toImage().pixelColor(48, 30)
+            return "green" if pixel.green() > pixel.red() else "red"
+
+        assert colour("NO INPUT") == "red"
+        assert colour("CLEAR", {"state": "clear", "amplitude": 0.1}) == "green"
+        assert colour("NO INPUT") == "red"
+        assert colour("OCCUPIED", {"state": "occupied", "reason": "no-signal"}) == "red"
+        assert lamp.widget.reason.text() == "no-signal"
+        assert colour("GREEN", {"aspect": "green"}) == "green"
+        assert colour("UNKNOWN", "not a record") == "red"
+
+
+def test_the_plot_keeps_its_span_and_leaves_gaps(application):
+    plot = trc.record_plot(["margin", "absent"], span=3)
+    curve = plot.widget.curves["margin"]
+    margins = [5.0, 6.0, 7.0, None, np.inf, 10.0]
+    records = [{"end": float(end_s), "margin": margin} for end_s, margin in enumerate(margins)]
+    with feeding(plot, application) as send:
+        send(["not a record", *records], lambda: curve.xData is not None and curve.xData[-1] == 5)
+    np.testing.assert_array_equal(curve.xData, [2, 3, 4, 5])
+    np.testing.assert_array_equal(curve.yData, [7, np.nan, np.nan, 10])

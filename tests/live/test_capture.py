@@ -150,5 +150,5 @@ def test_a_signal_that_would_clip_is_not_played(bench):
 
 
 def test_a_card_unplugged_while_playing_is_reported(bench):
-    with pytest.raises(TrcError, match="stopped playing.*No such device"):
+    with pytest.raises(TrcError, match=r"stopped playing.*No such device"):
         play([tone(420, 2, 8000)], SoundCard(bench.faulty_card(), 8000))

@@ -6,9 +6,12 @@ import os
 import shutil
 import subprocess
 import sys
+import tempfile
 from pathlib import Path
 
 import click
+import yaml
+from gnuradio import gr
 
 from ..errors import TrcError
 
@@ -16,16 +19,20 @@ SHARE = Path(__file__).parents[1] / "share"
 EXAMPLES = SHARE / "examples"
 
 
-@click.command()
+@click.command(context_settings={"ignore_unknown_options": True})
 @click.argument("flowgraph", required=False)
+@click.argument("parameters", nargs=-1, type=click.UNPROCESSED)
 @click.option("--list", "list_examples", is_flag=True, help="List the examples, and exit.")
 @click.option("--run", is_flag=True, help="Compile and run FLOWGRAPH instead of editing it.")
-def grc(flowgraph: str | None, list_examples: bool, run: bool) -> None:
+def grc(flowgraph: str | None, parameters: tuple[str, ...], list_examples: bool, run: bool) -> None:
     """Open GNU Radio Companion with this module's blocks.
 
     FLOWGRAPH is a .grc file, or the name of an example. To edit an example, it is copied to the
-    current folder, unless a file of that name is there already.
+    current folder, unless a file of that name is there already. With --run, PARAMETERS are the
+    flowgraph's own options, such as --path recording.wav.
     """
+    if parameters and not run:
+        raise click.UsageError(f"{parameters[0]} is only for --run")
     if list_examples:
         for path in sorted(EXAMPLES.glob("*.grc")):
             click.echo(f"{path.stem:<24}{_options(path).get('title', '')}")
@@ -34,18 +41,16 @@ def grc(flowgraph: str | None, list_examples: bool, run: bool) -> None:
         files = [str(_editable(_find(flowgraph)))] if flowgraph else []
         _become(_tool("gnuradio-companion") + files)
     elif flowgraph:
-        _run(_find(flowgraph))
+        _run(_find(flowgraph), parameters)
     else:
         raise click.UsageError("--run needs a FLOWGRAPH; --list shows the examples")
 
 
 def environment() -> dict[str, str]:
     """What GRC needs to find the blocks, and to run flowgraphs that import them."""
-    import gnuradio.gr
-
     blocks = [str(SHARE / "grc"), *filter(None, [os.environ.get("GRC_BLOCKS_PATH")])]
     # A system-wide install has the blocks in GRC's own folder, and would show each twice.
-    own_folder = Path(gnuradio.gr.prefs().get_string("grc", "global_blocks_path", ""))
+    own_folder = Path(gr.prefs().get_string("grc", "global_blocks_path", ""))
     if all((own_folder / path.name).exists() for path in (SHARE / "grc").glob("*.yml")):
         del blocks[0]
     return {**os.environ, "GRC_BLOCKS_PATH": os.pathsep.join(blocks)}
@@ -72,17 +77,13 @@ def _editable(path: Path) -> Path:
 
 
 def _options(path: Path) -> dict[str, str]:
-    import yaml
-
     try:
         return dict(yaml.safe_load(path.read_bytes())["options"]["parameters"])
     except (yaml.YAMLError, KeyError, TypeError, ValueError):
         raise TrcError(f"{path} is not a flowgraph of GNU Radio 3.8 or later") from None
 
 
-def _run(path: Path) -> None:
-    import tempfile
-
+def _run(path: Path, parameters: tuple[str, ...]) -> None:
     if _options(path).get("generate_options", "qt_gui") == "qt_gui":
         _need_display()
     with tempfile.TemporaryDirectory() as folder:
@@ -92,7 +93,7 @@ def _run(path: Path) -> None:
         if result.returncode or not script.exists():
             raise TrcError(f"{path} does not compile:\n{result.stdout}{result.stderr}".rstrip())
         # Not `grcc --run`, which reports success when the flowgraph crashes.
-        with subprocess.Popen([sys.executable, "-u", script]) as process:
+        with subprocess.Popen([sys.executable, "-u", script, *parameters]) as process:
             try:
                 process.wait()
             except KeyboardInterrupt:

@@ -135,7 +135,7 @@ class Sdr:
         if self.tune is not None:
             return self.tune
         # A tuner has a spike and most noise at its centre; put that below the rail's band.
-        return self.offset - rate_hz / 8 if self.offset else 0.0
+        return self.offset - rate_hz / 16 if self.offset else 0.0
 
 
 def check_positive(setting: str, value: float, unit: str) -> None:

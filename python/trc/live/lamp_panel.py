@@ -25,6 +25,11 @@ _DETAILS = {
 }
 
 
+def _two_lines(details: list[str]) -> str:
+    half = (len(details) + 1) // 2
+    return "\n".join(",  ".join(line) for line in (details[:half], details[half:]))
+
+
 class _Light(QtWidgets.QWidget):
     def __init__(self) -> None:
         super().__init__()
@@ -47,7 +52,6 @@ class _Light(QtWidgets.QWidget):
 class LampPanel(QtWidgets.QFrame):
     """A light, the reading in words, its reason and a line of measurements."""
 
-    # Messages arrive on the scheduler's thread; a signal takes them to Qt's.
     received = QtCore.pyqtSignal(object)
 
     def __init__(self, timeout: float) -> None:
@@ -64,8 +68,9 @@ class LampPanel(QtWidgets.QFrame):
             label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)
             layout.addWidget(label, row, 1)
         layout.setColumnStretch(1, 1)
+        layout.setVerticalSpacing(0)
         self.setStyleSheet(f"background: {_DARK}; color: white; border-radius: 6px")
-        self.setMinimumWidth(360)
+        self.setMinimumWidth(380)
         self.setSizePolicy(QtWidgets.QSizePolicy.Preferred, QtWidgets.QSizePolicy.Fixed)
 
         self._watchdog = QtCore.QTimer(self)
@@ -82,7 +87,7 @@ class LampPanel(QtWidgets.QFrame):
             if isinstance(record.get(name), int | float)
         ]
         reading = record.get("state") or record.get("aspect") or "unknown"
-        self._show(str(reading), str(record.get("reason") or ""), "     ".join(details))
+        self._show(str(reading), str(record.get("reason") or ""), _two_lines(details))
         self._watchdog.start()
 
     def _show(self, reading: str, reason: str, details: str) -> None:
