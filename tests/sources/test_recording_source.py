@@ -1,5 +1,6 @@
 """The block that plays a recording, and its GRC definition."""
 
+import gc
 import os
 from pathlib import Path
 
@@ -44,6 +45,14 @@ def test_resampling_keeps_time_length_and_level(tmp_path, rate, output_rate):
     volts, _ = play(trc.recording_source(tmp_path / "a.npy", rate=rate, output_rate=output_rate))
     ideal = np.sin(2 * np.pi * 420 * np.arange(2 * output_rate) / output_rate)
     np.testing.assert_allclose(volts[400:-400], ideal[400:-400], atol=2e-3)
+
+
+def test_a_block_that_only_the_flowgraph_holds_still_plays(wav):
+    graph, sink = gr.top_block(), blocks.vector_sink_f()
+    graph.connect(trc.recording_source(wav), sink)
+    gc.collect()
+    graph.run()
+    assert len(sink.data()) == len(VOLTS)
 
 
 def test_repeat_starts_again(wav):

@@ -135,6 +135,9 @@ MAKES = {
     "a dash for a unit": (1, ["time_ms,u_mV", "ms,-", *rows("{ms:.1f},{a_mv:.1f}")]),
     "negatives in brackets": (1, ["t (ms),u", *(
         re.sub(r"-([\d.]+)", r"(\1)", row) for row in rows("{ms:.1f},{a}"))]),
+    "rohde & schwarz": (2, ["in s,C1 in V,C2 in mV", *rows("{t:.5E},{a:.3E},{b_mv:.3E}")]),
+    "openhantek": (2, ['"t / s","CH1 / V","CH2 / V"', *rows("{t:g},{a},{b}")]),
+    "sigrok": (2, ["; Samplerate: 5 kHz", "V DC,V DC", *rows("{a},{b}")]),
     "a word first": (1, ["tag,time (s),u", *rows("rail,{t:.4f},{a}")]),
     "a footer": (1, ["Rate = 5 kS/s", *rows("{a}"), "", "Maximum,0.9", "End of data"]),
 }  # fmt: skip

@@ -18,6 +18,8 @@ from .recording import Recording
 from .resampling import resampled, resampling_ratio
 
 _WORK_DONE = -1
+# A flowgraph does not keep a Python block alive, and fails once it has been collected.
+_KEPT_ALIVE: list[gr.sync_block] = []
 
 
 class recording_source(gr.sync_block):
@@ -68,12 +70,14 @@ class recording_source(gr.sync_block):
         blocks = self._play(recording, repeat)
         self._blocks = blocks if ratio == 1 else resampled(blocks, ratio)
         self._pending = np.empty(0, np.float32)
+        _KEPT_ALIVE.append(self)
 
     def work(self, input_items: Any, output_items: Any) -> int:
         try:
             while not len(self._pending):
                 self._pending = next(self._blocks)
         except StopIteration:
+            self._pending = self._pending.copy()  # lets go of the last block
             return _WORK_DONE
         except (TrcError, OSError) as error:
             self.error = str(error)

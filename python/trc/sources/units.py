@@ -42,7 +42,8 @@ _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*[,/_ ]\s*|(?<=\d)(?=[mu]?v$))([^\s,
 _NAME_ENDING = re.compile(r"(?<![,/])[ _](?:[ahавс]|min)$")
 
 RATE_KEY = (
-    r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|scan[ _]?rate|samp_rate|srate|fs|abtastrate"
+    r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|(?:scan|acquisition)[ _]?rate"
+    r"|samp_rate|srate|fs|abtastrate"
     r"|частота (?:дискретизации|дискретизації|выборки|опроса)"
 )
 INTERVAL_KEY = (
