@@ -37,9 +37,14 @@ def system_option(default: str | None = "trc") -> Callable[[Command], Command]:
 
 def receiver_options(command: Command) -> Command:
     """Add every receiver's settings. The command gets those that were given as `settings`."""
+    return receiver_options_without()(command)
+
+
+def receiver_options_without(*own: str) -> Callable[[Command], Command]:
+    """The same, for a command that has its `own` options of these names."""
     natives = {family.name: family.receiver for family in FAMILIES.values()}
     required = {(family.name, name) for family in FAMILIES.values() for name in family.required}
-    return _settings_options(command, natives, hidden=("rate",), without_default=required)
+    return lambda command: _settings_options(command, natives, ("rate", *own), required)
 
 
 def simulator_options(command: Command) -> Command:
