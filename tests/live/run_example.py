@@ -3,6 +3,7 @@
 Usage: run_example.py SCRIPT RECORDS.json [the script's options]
 
 The run ends by itself, or by the script's own signal handler once there are enough records.
+THEN_SET in the environment, a JSON object, gives variables to set at that point for as long again.
 """
 
 import importlib
@@ -30,14 +31,24 @@ def records_of(store):
     return [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
 
 
-def has_enough(store):
+def position_s(store):
     count = store.num_messages()
-    return count > 0 and pmt.to_python(store.get_message(count - 1))["end"] >= ENOUGH_S
+    return pmt.to_python(store.get_message(count - 1))["end"] if count else 0
 
 
-def end_when_enough(stores):
-    while signal.getsignal(signal.SIGTERM) == signal.SIG_DFL or not all(map(has_enough, stores)):
-        time.sleep(0.05)
+def wait_for(stores, end_s):
+    while any(position_s(store) < end_s for store in stores):
+        time.sleep(0.02)
+
+
+def supervise(graph, stores):
+    while signal.getsignal(signal.SIGTERM) == signal.SIG_DFL:
+        time.sleep(0.02)
+    wait_for(stores, ENOUGH_S)
+    if changes := json.loads(os.environ.get("THEN_SET", "{}")):
+        for name, value in changes.items():
+            getattr(graph, f"set_{name}")(value)
+        wait_for(stores, max(map(position_s, stores)) + ENOUGH_S)
     os.kill(os.getpid(), signal.SIGTERM)
 
 
@@ -57,7 +68,7 @@ def main():
                 if has_records_port(block):
                     stores[name] = blocks.message_debug()
                     self.msg_connect(block, "records", stores[name], "store")
-            threading.Thread(target=end_when_enough, args=(stores.values(),), daemon=True).start()
+            threading.Thread(target=supervise, args=(self, stores.values()), daemon=True).start()
 
     try:
         module.main(top_block_cls=Probed)

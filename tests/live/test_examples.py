@@ -43,6 +43,23 @@ def volts():
     return trc.simulate(12, RATE, carrier=420, modulation=8, amplitude=0.2, noise=0.01)
 
 
+def run_script(script, folder, variables, *options):
+    """The records of all its receivers."""
+    runner, found = Path(__file__).with_name("run_example.py"), folder / "records.json"
+    result = subprocess.run(
+        [sys.executable, runner, script, found, *options],
+        env=os.environ | variables,
+        cwd=folder,
+        capture_output=True,
+        text=True,
+        timeout=120,
+    )
+    assert result.returncode == 0, result.stderr
+    assert "Traceback" not in result.stderr
+    assert not re.search(r"(?<!import_wisdom) :error:", result.stdout + result.stderr)
+    return [record for block in json.loads(found.read_text()).values() for record in block]
+
+
 @pytest.mark.parametrize("example", [path.stem for path in EXAMPLES])
 def test_an_example_runs_and_receives_its_signal(example, scripts, desktop, bench, volts):
     soundfile.write(bench.folder / "recording.wav", volts, RATE, "FLOAT")
@@ -52,20 +69,17 @@ def test_an_example_runs_and_receives_its_signal(example, scripts, desktop, benc
         radio = bench.sdr(RATE, volts, mixer=125e6).removeprefix("driver=")
         options = ["--driver", radio, "--sdr-rate", str(RATE), "--offset", "125e6"]
 
-    runner, found = Path(__file__).with_name("run_example.py"), bench.folder / "records.json"
-    result = subprocess.run(
-        [sys.executable, runner, scripts / f"{example}.py", found, *options],
-        env=os.environ | desktop,
-        cwd=bench.folder,
-        capture_output=True,
-        text=True,
-        timeout=120,
-    )
-    assert result.returncode == 0, result.stderr
-    assert "Traceback" not in result.stderr
-    assert not re.search(r"(?<!import_wisdom) :error:", result.stdout + result.stderr)
-    records = [record for block in json.loads(found.read_text()).values() for record in block]
+    records = run_script(scripts / f"{example}.py", bench.folder, desktop, *options)
     assert any(record.get(field) in good for record in records for field, good in RECEIVED.items())
+
+
+def test_the_dashboard_follows_its_controls(scripts, desktop, tmp_path):
+    changes = {"train": True, "mains": 1.0, "mains_frequency": 60, "converter": 0, "impulse": 0}
+    variables = desktop | {"THEN_SET": json.dumps(changes)}
+    records = run_script(scripts / "dashboard.py", tmp_path, variables)
+    assert "clear" in [record["state"] for record in records]
+    assert records[-1]["state"] == "occupied"
+    assert records[-1]["mains_hz"] == pytest.approx(60, abs=0.1)
 
 
 def test_grc_runs_an_example_with_its_parameters_and_exit_status(tmp_path, desktop, volts):
