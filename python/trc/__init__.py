@@ -22,6 +22,7 @@ from .record_writer import record_writer
 from .simulation import simulate
 from .sources import Recording, open_recording
 from .sources.block import recording_source
+from .surveying import Survey, survey
 from .systems.blocks import with_system as _with_system
 
 alsn_receiver = _with_system(_native.alsn_receiver, "alsn")
@@ -36,6 +37,7 @@ track_source = _with_system(_native.track_source, "trc")
 __all__ = [
     "Decoder",
     "Recording",
+    "Survey",
     "TrcError",
     "__version__",
     "alsn_receiver",
@@ -57,6 +59,7 @@ __all__ = [
     "record_writer",
     "recording_source",
     "simulate",
+    "survey",
     "track_relay",
     "track_source",
     "windower",

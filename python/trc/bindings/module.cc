@@ -6,6 +6,7 @@ namespace gr::trc::bindings {
 void bind_cdma(py::module_& module);
 void bind_evaluation(py::module_& module);
 void bind_interference(py::module_& module);
+void bind_survey(py::module_& module);
 void bind_track(py::module_& module);
 void bind_alsn(py::module_& module);
 } // namespace gr::trc::bindings
@@ -28,6 +29,7 @@ PYBIND11_MODULE(_native, module)
     bind_cdma(module);
     bind_evaluation(module);
     bind_interference(module);
+    bind_survey(module);
     bind_track(module);
     bind_alsn(module);
 }

@@ -1,0 +1,164 @@
+#include "dsp/survey/background.h"
+
+#include "dsp/survey/mains.h"
+#include "dsp/survey/ownership.h"
+
+namespace gr::trc::dsp::survey {
+
+namespace {
+
+constexpr std::size_t most_lines = 512;
+constexpr std::size_t most_tones = 6;
+// Noise alone gives one line of this ratio in about a thousand sections.
+constexpr float least_lone_snr = 25;
+constexpr float least_line_v = 1e-5F;
+constexpr float least_converter_nats = 8;
+// Of the section's rms: a lesser impulse may be what is left of a strong line that drifts.
+constexpr float least_impulse_v = 0.03F;
+// The mains drifts by this share within a section.
+constexpr double mains_drift = 1.5e-4;
+// Lines this far below the strongest may be its distortion, or the skirts of its drift.
+constexpr float least_share_of_strongest = 1e-3F;
+
+//! Counts the impulses, and takes them out of `samples_v`.
+void take_impulses(const Scan& scan, Section& section, std::vector<float>& samples_v)
+{
+    for (std::size_t i = 0; i < scan.windows().size(); ++i) {
+        const Impulses tall =
+            impulses_above(scan.windows()[i].impulses, section.sightings, least_impulse_v);
+        tall.add_to(&samples_v[i * scan.window_size()], scan.rate_hz(), -1, true);
+        section.moments[i].impulses = tall.pulses.size() + tall.spikes.size();
+        section.moments[i].impulse_v = tall.peak_v();
+    }
+}
+
+//! A strong line that drifts has ripples beside it.
+std::vector<Line> without_skirts(const std::vector<Line>& lines)
+{
+    std::vector<Line> kept;
+    for (const Line& line : lines)
+        if (std::none_of(kept.begin(), kept.end(), [&](const Line& stronger) {
+                return std::abs(stronger.frequency_hz - line.frequency_hz) < 1.5 &&
+                       power(line.amplitude_v) < 1e-3F * power(stronger.amplitude_v);
+            }))
+            kept.push_back(line);
+    return kept;
+}
+
+void list_harmonics(const std::vector<Line>& lines, const Family& mains, Section& section)
+{
+    for (int order = 1; order * mains.fundamental_hz < background_top_hz; ++order)
+        if (const float amplitude_v = harmonic_v(lines, mains, order); amplitude_v > 0)
+            section.tones.push_back(
+                {static_cast<float>(order * mains.fundamental_hz), amplitude_v, order});
+}
+
+std::optional<Family> find_converter(const std::vector<Line>& lines)
+{
+    const std::optional<Family> family = find_family(lines);
+    // A motor's current has its fundamental and few harmonics; a comb needs more lines.
+    const bool is_sure = family && (family->evidence_nats >= least_converter_nats ||
+                                    family->order_of(lines.front()) == 1);
+    return is_sure ? family : std::nullopt;
+}
+
+//! A steady converter is measured over the whole section, and one that sweeps in each window.
+void follow_converter(const Scan& scan, const std::vector<Line>& lines,
+                      const std::optional<Family>& mains, const std::optional<Family>& steady,
+                      float least_v, Section& section)
+{
+    const auto strongest = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
+        return steady && steady->order_of(line);
+    });
+    std::vector<std::optional<Family>> families;
+    for (const Scan::Window& window : scan.windows()) {
+        std::vector<Line> rest = without(foreign_lines(window.lines, section.sightings), mains);
+        rest.erase(std::remove_if(rest.begin(), rest.end(),
+                                  [&](const Line& line) {
+                                      return std::abs(line.amplitude_v) < least_v ||
+                                             line.frequency_hz > background_top_hz;
+                                  }),
+                   rest.end());
+        families.push_back(find_converter(rest));
+    }
+    // One window's family may be chance, or have half the fundamental. A motor has inertia.
+    const auto goes_on = [&](std::size_t i, std::size_t next) {
+        return next < families.size() && families[next] &&
+               std::abs(families[next]->fundamental_hz - families[i]->fundamental_hz) <
+                   0.2 * families[i]->fundamental_hz;
+    };
+    for (std::size_t i = 0; i < families.size(); ++i) {
+        std::optional<Family> family;
+        if (families[i] && (goes_on(i, i - 1) || goes_on(i, i + 1)))
+            family = families[i];
+        const bool is_steady_here = strongest != lines.end() &&
+                                    scan.windows()[i].power_v2[scan.bin(strongest->frequency_hz)] >
+                                        0.2F * power(strongest->amplitude_v);
+        if (is_steady_here && (!family || family->rms_v < 1.5F * steady->rms_v))
+            family = steady;
+        if (family) {
+            section.moments[i].converter_hz = family->fundamental_hz;
+            section.moments[i].converter_v = family->rms_v;
+        }
+    }
+}
+
+void list_tones(const Scan& scan, const std::vector<Line>& lines, Section& section)
+{
+    std::size_t count = 0;
+    for (const Line& line : lines) {
+        const bool lasts = scan.steady_v2(line.frequency_hz) > 0.25F * power(line.amplitude_v);
+        if (line.snr > least_lone_snr && lasts && count++ < most_tones)
+            section.tones.push_back(
+                {static_cast<float>(line.frequency_hz), std::abs(line.amplitude_v), 0});
+    }
+}
+
+} // namespace
+
+void describe_background(const Scan& scan, Spectrum& whole, Section& section)
+{
+    std::vector<float> samples_v = scan.samples_v();
+    take_impulses(scan, section, samples_v);
+    whole.analyse(samples_v.data());
+
+    std::vector<Line> lines;
+    whole.find_lines(lines, most_lines, least_line_v);
+    const float least_v =
+        lines.empty() ? least_line_v : least_share_of_strongest * std::abs(lines[0].amplitude_v);
+    lines = foreign_lines(without_skirts(lines), section.sightings);
+    for (Line& line : lines)
+        line.error_hz = std::hypot(line.error_hz, mains_drift / 3 * line.frequency_hz);
+    const auto drop_lines = [&lines](const auto& is_unwanted) {
+        lines.erase(std::remove_if(lines.begin(), lines.end(), is_unwanted), lines.end());
+    };
+    drop_lines([](const Line& line) { return line.frequency_hz > background_top_hz; });
+
+    std::optional<Family> mains = tell_mains(lines);
+    if (mains && std::none_of(lines.begin(), lines.end(), [&](const Line& line) {
+            return line.snr > least_lone_snr && mains->order_of(line);
+        }))
+        mains.reset();
+    if (mains) {
+        section.mains_hz = mains->fundamental_hz;
+        list_harmonics(lines, *mains, section);
+        mains->error_hz += mains_drift * mains->fundamental_hz;
+        remove_family(lines, *mains);
+    }
+
+    constexpr double most_swept_bins = 8;
+    drop_lines([&](const Line& line) {
+        return std::abs(line.amplitude_v) < least_v ||
+               std::abs(line.sweep_hz_per_s) > most_swept_bins * square(whole.bin_hz());
+    });
+    const std::optional<Family> steady = find_converter(lines);
+    follow_converter(scan, lines, mains, steady, least_v, section);
+    list_tones(scan, without(lines, steady), section);
+
+    // Close lines lift the floor of the short windows, and sweeping ones that of the long.
+    const double half_band_hz = std::min(background_top_hz, 0.45 * scan.rate_hz()) / 2;
+    section.noise_v = std::min(scan.noise_v(half_band_hz, half_band_hz),
+                               whole.noise_v(whole.floor_v2(half_band_hz, half_band_hz)));
+}
+
+} // namespace gr::trc::dsp::survey

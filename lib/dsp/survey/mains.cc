@@ -1,0 +1,113 @@
+#include "dsp/survey/mains.h"
+
+#include <algorithm>
+
+namespace gr::trc::dsp::survey {
+
+namespace {
+
+constexpr double mains_tolerance = 0.02;
+constexpr int highest_motor_order = 13;
+constexpr int highest_telling_order = 11;
+// A strong line hides another this near, in a section of ten seconds.
+constexpr double hidden_hz = 0.35;
+constexpr float least_unevenness = 0.2F;
+
+bool is_at_mains_frequency(const Family& family)
+{
+    return std::abs(family.fundamental_hz / 50 - 1) < mains_tolerance ||
+           std::abs(family.fundamental_hz / 60 - 1) < mains_tolerance;
+}
+
+//! A harmonic of the mains that lies off the comb gives the frequency that the comb's line hides.
+bool sharpen(Family& mains, const std::vector<Line>& off_comb)
+{
+    for (const Line& line : off_comb) {
+        const int order = std::lround(line.frequency_hz / mains.fundamental_hz);
+        if (order % 2 == 1 && order >= 3 && order <= highest_telling_order &&
+            std::abs(line.frequency_hz / order - mains.fundamental_hz) < hidden_hz) {
+            mains.fundamental_hz = line.frequency_hz / order;
+            mains.error_hz = line.error_hz / order;
+            return true;
+        }
+    }
+    return false;
+}
+
+//! The mains where its fundamental merges with a line of a comb, and makes the comb uneven there.
+std::optional<Family> mains_within(const std::vector<Line>& lines, const Family& comb)
+{
+    for (const double nominal_hz : {50.0, 60.0}) {
+        const int order = std::lround(nominal_hz / comb.fundamental_hz);
+        Family mains = comb;
+        mains.fundamental_hz *= order;
+        mains.error_hz *= order;
+        if (order < 2 || !is_at_mains_frequency(mains))
+            continue;
+        const auto size_v = [&](int step) { return harmonic_v(lines, comb, order + step); };
+        const float even_v = (size_v(-1) + size_v(1)) / 2;
+        const bool is_uneven = std::abs(size_v(0) - even_v) > least_unevenness * even_v;
+        if (sharpen(mains, without(lines, comb)) || (is_uneven && size_v(0) > 0))
+            return mains;
+    }
+    return std::nullopt;
+}
+
+//! Whether it is a harmonic of the strongest line, such as the fifth of a motor at 10 Hz.
+bool is_overtone(const Family& mains, const Line& strongest)
+{
+    const int order = std::lround(mains.fundamental_hz / strongest.frequency_hz);
+    return order >= 3 && order <= highest_motor_order &&
+           std::abs(mains.fundamental_hz - order * strongest.frequency_hz) <
+               3 * (mains.error_hz + order * strongest.error_hz);
+}
+
+std::optional<Family> likeliest_mains(const std::vector<Line>& lines)
+{
+    const std::optional<Family> strongest = find_family(lines);
+    const std::optional<Family> other = find_mains(without(lines, strongest));
+    if (!strongest)
+        return other;
+    const auto fundamental_v = [&](const Family& family) { return harmonic_v(lines, family, 1); };
+    if (is_at_mains_frequency(*strongest)) {
+        // The mains has its power in the fundamental, and a converter in higher harmonics.
+        const auto share = [&](const Family& family) {
+            return fundamental_v(family) / family.rms_v;
+        };
+        const bool is_converter =
+            other && share(*strongest) < 0.7F && share(*other) > share(*strongest);
+        if (is_converter)
+            return other;
+        Family mains = *strongest;
+        if (share(mains) < 0.7F)
+            sharpen(mains, without(lines, strongest));
+        return mains;
+    }
+    const std::optional<Family> within = mains_within(lines, *strongest);
+    return other && (!within || fundamental_v(*within) < 10 * other->rms_v) ? other : within;
+}
+
+} // namespace
+
+std::vector<Line> without(std::vector<Line> lines, const std::optional<Family>& family)
+{
+    if (family)
+        remove_family(lines, *family);
+    return lines;
+}
+
+float harmonic_v(const std::vector<Line>& lines, const Family& family, int order)
+{
+    const auto found = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
+        return family.order_of(line) == order;
+    });
+    return found == lines.end() ? 0 : std::abs(found->amplitude_v);
+}
+
+std::optional<Family> tell_mains(const std::vector<Line>& lines)
+{
+    const std::optional<Family> mains = likeliest_mains(lines);
+    return mains && !is_overtone(*mains, lines.front()) ? mains : std::nullopt;
+}
+
+} // namespace gr::trc::dsp::survey

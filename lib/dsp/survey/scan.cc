@@ -1,0 +1,72 @@
+#include "dsp/survey/scan.h"
+
+#include "dsp/resampler.h"
+
+namespace gr::trc::dsp::survey {
+
+namespace {
+
+constexpr std::size_t most_lines = 96;
+
+} // namespace
+
+std::size_t working_size(std::size_t size, double window_s, double top_hz)
+{
+    const std::size_t least = fast_fft_size(std::lround(top_hz / Resampler::flat_share * window_s));
+    return size < 1.3 * least ? size : least;
+}
+
+Scan::Scan(std::vector<float> samples_v, std::size_t window_size, double window_s)
+    : d_samples_v(std::move(samples_v)), d_window_size(window_size), d_window_s(window_s),
+      d_spectrum(window_size, rate_hz()), d_windows(d_samples_v.size() / window_size),
+      d_steady_v2(d_spectrum.bin_count())
+{
+    ImpulseEstimator estimator(window_size, rate_hz());
+    std::vector<float> cleaned_v;
+    const float* next = d_samples_v.data();
+    for (Window& window : d_windows) {
+        d_spectrum.analyse(next);
+        d_spectrum.find_lines(window.lines, most_lines);
+        estimator.estimate(next, d_spectrum, window.impulses);
+        if (window.impulses.peak_v() > 0) {
+            cleaned_v.assign(next, next + window_size);
+            window.impulses.add_to(cleaned_v.data(), rate_hz(), -1, true);
+            d_spectrum.analyse(cleaned_v.data());
+        }
+        window.power_v2.assign(d_spectrum.power_v2(),
+                               d_spectrum.power_v2() + d_spectrum.bin_count());
+        next += window_size;
+    }
+
+    std::vector<float> powers_v2(d_windows.size());
+    const auto middle = powers_v2.begin() + (powers_v2.size() - 1) / 2;
+    for (std::size_t k = 0; k < d_steady_v2.size(); ++k) {
+        std::transform(d_windows.begin(), d_windows.end(), powers_v2.begin(),
+                       [k](const Window& window) { return window.power_v2[k]; });
+        std::nth_element(powers_v2.begin(), middle, powers_v2.end());
+        d_steady_v2[k] = *middle;
+    }
+}
+
+std::size_t Scan::bin(double frequency_hz) const
+{
+    return std::lround(std::clamp(frequency_hz * d_window_s, 1.0, d_steady_v2.size() - 2.0));
+}
+
+float Scan::steady_floor_v2(double frequency_hz, double half_band_hz) const
+{
+    return median({d_steady_v2.begin() + bin(frequency_hz - half_band_hz),
+                   d_steady_v2.begin() + bin(frequency_hz + half_band_hz) + 1});
+}
+
+float Scan::noise_v(double frequency_hz, double half_band_hz) const
+{
+    const std::size_t first = bin(frequency_hz - half_band_hz);
+    const std::size_t count = bin(frequency_hz + half_band_hz) + 1 - first;
+    std::vector<float> floors_v2;
+    for (const Window& window : d_windows)
+        floors_v2.push_back(robust_mean_power(&window.power_v2[first], count));
+    return d_spectrum.noise_v(median(floors_v2));
+}
+
+} // namespace gr::trc::dsp::survey

@@ -1,0 +1,106 @@
+// What the survey says of one stretch of a recording.
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace gr::trc::dsp::survey {
+
+//! One window in which a receiver had the signal.
+struct Reading {
+    double start_s = 0;
+    double end_s = 0;
+    std::optional<std::string> message; //!< A cab signal's code or command.
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        visit("start", start_s);
+        visit("end", end_s);
+        visit("message", message);
+    }
+};
+
+enum class System { track, alsn, cdma };
+
+//! A signal that its own receiver has confirmed. Measurements are medians over the readings.
+struct Sighting {
+    System system = System::track;
+    double nominal_carrier_hz = 0;
+    std::optional<double> nominal_modulation_hz;
+    float carrier_hz = 0;
+    std::optional<float> modulation_hz;
+    float amplitude_v = 0;
+    std::vector<Reading> readings;
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        constexpr const char* families[] = {"trc", "alsn", "cdma"};
+        visit("family", families[static_cast<int>(system)]);
+        visit("nominal_carrier_hz", nominal_carrier_hz);
+        visit("nominal_modulation_hz", nominal_modulation_hz);
+        visit("carrier_hz", carrier_hz);
+        visit("modulation_hz", modulation_hz);
+        visit("amplitude_v", amplitude_v);
+        visit("readings", readings);
+    }
+};
+
+struct Tone {
+    float frequency_hz = 0;
+    float amplitude_v = 0;
+    int order = 0; //!< As a harmonic of the mains; 0 for a tone of no known source.
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        visit("frequency_hz", frequency_hz);
+        visit("amplitude_v", amplitude_v);
+        visit("order", order);
+    }
+};
+
+//! The interference that changes from one window to the next.
+struct Moment {
+    double start_s = 0;
+    double end_s = 0;
+    const char* damage = nullptr; //!< With damage, nothing else is known.
+    std::optional<float> converter_hz, converter_v;
+    int impulses = 0;
+    float impulse_v = 0;
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        visit("start", start_s);
+        visit("end", end_s);
+        visit("damage", damage);
+        visit("converter_hz", converter_hz);
+        visit("converter_v", converter_v);
+        visit("impulses", impulses);
+        visit("impulse_v", impulse_v);
+    }
+};
+
+//! Sections overlap, so their moments and readings may repeat those of the section before.
+struct Section {
+    std::vector<Moment> moments;
+    std::vector<Sighting> sightings;
+    std::optional<float> mains_hz;
+    std::vector<Tone> tones;
+    std::optional<float> noise_v;
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        visit("moments", moments);
+        visit("sightings", sightings);
+        visit("mains_hz", mains_hz);
+        visit("tones", tones);
+        visit("noise_v", noise_v);
+    }
+};
+
+} // namespace gr::trc::dsp::survey

@@ -1,0 +1,75 @@
+#include "dsp/survey/separation.h"
+
+#include "dsp/checks.h"
+#include "dsp/families.h"
+#include "dsp/impulses.h"
+#include "dsp/line_pursuit.h"
+#include "dsp/survey/ownership.h"
+
+#include <algorithm>
+
+namespace gr::trc::dsp::survey {
+
+namespace {
+
+constexpr std::size_t least_samples = 64;
+constexpr double alsn_half_band_hz = 14;
+constexpr double cdma_half_band_hz = 150;
+
+void subtract(std::vector<float>& from_v, const std::vector<float>& part_v)
+{
+    std::transform(from_v.begin(), from_v.end(), part_v.begin(), from_v.begin(), std::minus());
+}
+
+std::vector<float> band_of(const std::vector<float>& samples_v, double rate_hz, double centre_hz,
+                           double half_band_hz)
+{
+    const std::size_t size = samples_v.size();
+    RealFft forward(size);
+    RealInverseFft back(size);
+    std::copy(samples_v.begin(), samples_v.end(), forward.input());
+    const cfloat* bins = forward.run();
+    for (std::size_t k = 0; k <= size / 2; ++k) {
+        const double offset = (k * rate_hz / size - centre_hz) / half_band_hz;
+        back.input()[k] = bins[k] * static_cast<float>(std::exp(-square(square(offset))) / size);
+    }
+    const float* band_v = back.run();
+    return {band_v, band_v + size};
+}
+
+} // namespace
+
+std::array<std::vector<float>, 6> take_cab_window_apart(const std::vector<float>& window_v,
+                                                        double rate_hz, const Sighting& signal)
+{
+    require_rate(rate_hz);
+    const std::size_t size = window_v.size();
+    require(size >= least_samples, "window must have at least " + text(least_samples) + " samples");
+    std::array<std::vector<float>, 6> parts;
+    parts.fill(std::vector<float>(size));
+    auto& [signal_v, adjacent_v, mains_v, lines_v, impulses_v, rest_v] = parts;
+    rest_v = window_v;
+
+    Spectrum spectrum(size, rate_hz);
+    spectrum.analyse(rest_v.data());
+    Impulses impulses;
+    ImpulseEstimator(size, rate_hz).estimate(rest_v.data(), spectrum, impulses);
+    impulses_above(impulses, {signal}).add_to(impulses_v.data(), rate_hz);
+    subtract(rest_v, impulses_v);
+
+    const std::vector<Line> lines =
+        foreign_lines(LinePursuit(size, rate_hz).run(rest_v.data()), {signal});
+    const std::optional<Family> mains = find_mains(lines);
+    for (const Line& line : lines)
+        add_tone((mains && mains->order_of(line) ? mains_v : lines_v).data(), size,
+                 line.amplitude_v, line.phase(size, rate_hz));
+    subtract(rest_v, mains_v);
+    subtract(rest_v, lines_v);
+
+    signal_v = band_of(rest_v, rate_hz, signal.carrier_hz,
+                       signal.system == System::alsn ? alsn_half_band_hz : cdma_half_band_hz);
+    subtract(rest_v, signal_v);
+    return parts;
+}
+
+} // namespace gr::trc::dsp::survey

@@ -1,0 +1,200 @@
+#include "dsp/survey/surveyor.h"
+
+#include "dsp/alsn/codes.h"
+#include "dsp/checks.h"
+#include "dsp/health.h"
+#include "dsp/survey/background.h"
+#include "dsp/survey/cab_search.h"
+#include "dsp/survey/ownership.h"
+#include "dsp/survey/track_search.h"
+
+#include <numeric>
+
+namespace gr::trc::dsp::survey {
+
+namespace {
+
+constexpr std::size_t most_lines = 512;
+constexpr std::size_t most_listed = 64;
+constexpr double sideband_room_hz = 45;
+constexpr double shortest_window_s = 0.05;
+constexpr double least_window_samples = 32;
+
+void require_list(const char* name, const std::vector<double>& values_hz, double most_hz)
+{
+    require(values_hz.size() <= most_listed,
+            std::string(name) + " may have at most " + text(most_listed) + " entries");
+    for (const double value_hz : values_hz)
+        require_between(name, value_hz, 1, most_hz, "Hz");
+}
+
+const Settings& checked(const Settings& settings)
+{
+    require_rate(settings.rate_hz);
+    require_between("window", settings.window_s,
+                    std::max(shortest_window_s, least_window_samples / settings.rate_hz), 1, "s");
+    require_volts("full_scale", settings.full_scale_v);
+    require_list("carrier", settings.carriers_hz, highest_rate_hz);
+    require_list("modulation", settings.modulations_hz, 100);
+    require_list("carrier", settings.alsn_carriers_hz, highest_rate_hz);
+    alsn::make_patterns(settings.timings);
+    return settings;
+}
+
+double top_hz(const Settings& settings)
+{
+    double top_hz = background_top_hz;
+    for (const double carrier_hz : settings.carriers_hz)
+        if (carrier_hz < settings.rate_hz / 2)
+            top_hz = std::max(top_hz, carrier_hz + sideband_room_hz);
+    return top_hz;
+}
+
+//! Brings the samples to a mean of 0 and an rms of 1, so that no scale is special. Gives the rms.
+float normalise(std::vector<float>& samples_v)
+{
+    const double mean_v =
+        std::accumulate(samples_v.begin(), samples_v.end(), 0.0) / samples_v.size();
+    double energy_v2 = 0;
+    for (const float sample_v : samples_v)
+        energy_v2 += square(sample_v - mean_v);
+    const double rms_v = std::sqrt(energy_v2 / samples_v.size());
+    const double gain = rms_v > 0 ? 1 / rms_v : 0;
+    for (float& sample_v : samples_v)
+        sample_v = (sample_v - mean_v) * gain;
+    return rms_v;
+}
+
+//! From the section's own scale and time back to the recording's.
+void restore(Section& section, float rms_v, double start_s)
+{
+    for (Moment& moment : section.moments) {
+        moment.start_s += start_s;
+        moment.end_s += start_s;
+        moment.impulse_v *= rms_v;
+        if (moment.converter_v)
+            *moment.converter_v *= rms_v;
+    }
+    for (Sighting& sighting : section.sightings) {
+        sighting.amplitude_v *= rms_v;
+        for (Reading& reading : sighting.readings) {
+            reading.start_s += start_s;
+            reading.end_s += start_s;
+        }
+    }
+    for (Tone& tone : section.tones)
+        tone.amplitude_v *= rms_v;
+    *section.noise_v *= rms_v;
+}
+
+void keep(std::optional<Sighting> sighting, Section& section)
+{
+    if (sighting)
+        section.sightings.push_back(std::move(*sighting));
+}
+
+//! Looks for the track circuits whose carriers lie from `from_hz` up to `to_hz`.
+void find_circuits(const Scan& scan, const Spectrum& whole, const Settings& settings,
+                   double from_hz, double to_hz, Section& section)
+{
+    std::vector<Line> lines;
+    whole.find_lines(lines, most_lines);
+    for (const double carrier_hz : settings.carriers_hz)
+        for (const double modulation_hz : settings.modulations_hz)
+            if (carrier_hz >= from_hz && carrier_hz < to_hz &&
+                can_hold_circuit(scan.rate_hz(), carrier_hz, modulation_hz))
+                keep(find_circuit(scan, lines, settings, carrier_hz, modulation_hz), section);
+}
+
+Spectrum whole_spectrum(const Scan& scan)
+{
+    Spectrum spectrum(scan.samples_v().size(), scan.rate_hz());
+    spectrum.analyse(scan.samples_v().data());
+    return spectrum;
+}
+
+} // namespace
+
+Surveyor::Surveyor(const Settings& settings)
+    : d_settings(checked(settings)),
+      d_window_s(Framer::window_size(settings.rate_hz, settings.window_s) / settings.rate_hz),
+      d_framer(settings.rate_hz, d_window_s, d_window_s),
+      d_resampler(d_framer.size(), working_size(d_framer.size(), d_window_s, top_hz(settings)))
+{
+}
+
+std::vector<Section> Surveyor::take(const Frame& frame)
+{
+    std::vector<Section> sections;
+    const Health health =
+        check_health(frame.samples, frame.size, most_volts, d_settings.full_scale_v);
+    if (health != Health::sound) {
+        if (std::optional<Section> before = finish())
+            sections.push_back(std::move(*before));
+        d_samples_v.clear();
+        Moment& moment = sections.emplace_back().moments.emplace_back();
+        moment.start_s = frame.start_s;
+        moment.end_s = frame.end_s;
+        moment.damage = reason(health);
+        return sections;
+    }
+
+    const std::size_t size = d_resampler.output_size();
+    if (d_samples_v.size() == section_windows * size)
+        d_samples_v.erase(d_samples_v.begin(), d_samples_v.begin() + size);
+    d_samples_v.resize(d_samples_v.size() + size);
+    d_resampler.run(frame.samples, &d_samples_v[d_samples_v.size() - size]);
+    d_end_s = frame.end_s;
+    if (++d_fresh_windows >= section_windows - shared_windows &&
+        d_samples_v.size() == section_windows * size)
+        sections.push_back(*finish());
+    return sections;
+}
+
+std::optional<Section> Surveyor::finish()
+{
+    if (d_fresh_windows == 0)
+        return std::nullopt;
+    d_fresh_windows = 0;
+    return analyse();
+}
+
+Section Surveyor::analyse() const
+{
+    std::vector<float> wide_v = d_samples_v;
+    const float rms_v = normalise(wide_v);
+    const std::size_t wide_size = d_resampler.output_size();
+    const std::size_t count = wide_v.size() / wide_size;
+    Section section;
+    for (std::size_t i = 0; i < count; ++i) {
+        Moment& moment = section.moments.emplace_back();
+        moment.start_s = i * d_window_s;
+        moment.end_s = (i + 1) * d_window_s;
+    }
+
+    // All but the TRC-4 carriers are looked for at a lower rate.
+    const std::size_t low_size = working_size(wide_size, d_window_s, background_top_hz);
+    const double split_hz = low_size < wide_size ? background_top_hz - sideband_room_hz : INFINITY;
+    std::vector<float> low_v(count * low_size);
+    Resampler(wide_v.size(), low_v.size()).run(wide_v.data(), low_v.data());
+    const Scan low(std::move(low_v), low_size, d_window_s);
+    Spectrum whole = whole_spectrum(low);
+
+    find_circuits(low, whole, d_settings, 0, split_hz, section);
+    if (low_size < wide_size) {
+        const Scan wide(std::move(wide_v), wide_size, d_window_s);
+        find_circuits(wide, whole_spectrum(wide), d_settings, split_hz, INFINITY, section);
+    }
+    drop_aliases(section.sightings, d_settings.rate_hz);
+    for (const double carrier_hz : d_settings.alsn_carriers_hz)
+        if (can_hold_alsn(low.rate_hz(), carrier_hz))
+            keep(find_alsn(low, whole, d_settings, carrier_hz), section);
+    if (!d_settings.commands.empty() && can_hold_cdma(low.rate_hz()))
+        keep(find_cdma(low, whole, d_settings), section);
+
+    describe_background(low, whole, section);
+    restore(section, rms_v, d_end_s - low.duration_s());
+    return section;
+}
+
+} // namespace gr::trc::dsp::survey

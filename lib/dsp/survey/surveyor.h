@@ -1,0 +1,54 @@
+#pragma once
+
+#include "dsp/framer.h"
+#include "dsp/resampler.h"
+#include "dsp/survey/section.h"
+#include "dsp/survey/settings.h"
+
+namespace gr::trc::dsp::survey {
+
+/*!
+ * Finds the signals and the interference of a recording, section by section, in constant memory.
+ * A section is a run of sound windows: damage ends it, and is a section of its own.
+ */
+class Surveyor
+{
+public:
+    using Settings = survey::Settings;
+    using Record = Section;
+
+    static constexpr std::size_t section_windows = 12;
+    //! Enough for one reading of any receiver, so that none is lost between two sections.
+    static constexpr std::size_t shared_windows = 3;
+
+    explicit Surveyor(const Settings& settings);
+
+    const Settings& settings() const { return d_settings; }
+    double window_s() const { return d_window_s; }
+
+    template <class OnRecord>
+    void push(const float* samples, std::size_t count, OnRecord&& on_record)
+    {
+        d_framer.push(samples, count, [&](const Frame& frame) {
+            for (const Section& section : take(frame))
+                on_record(section);
+        });
+    }
+
+    //! The section that ends with the last whole window, unless it has been given already.
+    std::optional<Section> finish();
+
+private:
+    std::vector<Section> take(const Frame& frame);
+    Section analyse() const;
+
+    Settings d_settings;
+    double d_window_s;
+    Framer d_framer;
+    Resampler d_resampler;
+    std::vector<float> d_samples_v; //!< The latest sound windows, at the working rate.
+    std::size_t d_fresh_windows = 0;
+    double d_end_s = 0;
+};
+
+} // namespace gr::trc::dsp::survey

@@ -1,0 +1,53 @@
+#include "binders.h"
+#include "dsp/survey/separation.h"
+#include "dsp/survey/spectrogram.h"
+#include "dsp/survey/surveyor.h"
+
+namespace gr::trc::bindings {
+
+namespace {
+
+using namespace dsp::survey;
+
+//! An array of shape (windows, bins).
+Samples push_spectra(Spectrogram& spectrogram, const Samples& samples)
+{
+    const std::size_t bins = spectrogram.bin_count();
+    std::vector<float> powers_v2;
+    spectrogram.push(samples.data(), samples.size(), [&](const float* window_v2) {
+        powers_v2.insert(powers_v2.end(), window_v2, window_v2 + bins);
+    });
+    return Samples({powers_v2.size() / bins, bins}, powers_v2.data());
+}
+
+//! An array of shape (6, samples), in the order of the track receiver's components.
+Samples cab_components(const Samples& window, double rate_hz, const std::string& family,
+                       float carrier_hz, float amplitude_v)
+{
+    Sighting signal;
+    signal.system = family == "alsn" ? System::alsn : System::cdma;
+    signal.carrier_hz = carrier_hz;
+    signal.amplitude_v = amplitude_v;
+    const auto parts =
+        take_cab_window_apart({window.data(), window.data() + window.size()}, rate_hz, signal);
+    Samples array({parts.size(), parts[0].size()});
+    float* next = array.mutable_data();
+    for (const std::vector<float>& part : parts)
+        next = std::copy(part.begin(), part.end(), next);
+    return array;
+}
+
+} // namespace
+
+void bind_survey(py::module_& module)
+{
+    bind_receiver<Surveyor>(module, "Surveyor").def("finish", [](Surveyor& surveyor) {
+        return to_python(surveyor.finish());
+    });
+    bind_engine<Spectrogram>(module, "Spectrogram")
+        .def("bin_hz", &Spectrogram::bin_hz)
+        .def("push", push_spectra);
+    module.def("cab_components", cab_components);
+}
+
+} // namespace gr::trc::bindings

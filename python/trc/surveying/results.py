@@ -1,0 +1,82 @@
+"""What a survey finds. docs/survey.md explains each field."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Span:
+    """Seconds of the recording."""
+
+    start: float
+    end: float
+
+
+@dataclass(frozen=True)
+class Signal:
+    """A signal that its receiver has confirmed. Frequencies and amplitudes are as measured."""
+
+    system: str
+    carrier: float
+    modulation: float | None
+    amplitude: float
+    nominal_carrier_hz: float
+    nominal_modulation_hz: float | None
+    weakest_v: float
+    strongest_v: float
+    present_s: float
+    spans: list[Span]
+    messages: list[str]
+
+
+@dataclass(frozen=True)
+class Harmonic:
+    order: int
+    frequency_hz: float
+    amplitude_v: float
+
+
+@dataclass(frozen=True)
+class Tone:
+    """A steady line that belongs to no signal and no family."""
+
+    frequency_hz: float
+    amplitude_v: float
+
+
+@dataclass(frozen=True)
+class Converter:
+    """The strongest family of harmonics besides the mains."""
+
+    fundamental_hz: float
+    lowest_hz: float
+    highest_hz: float
+    rms_v: float
+    spans: list[Span]
+
+
+@dataclass(frozen=True)
+class Damage:
+    """Input that could not be surveyed."""
+
+    reason: str
+    duration_s: float
+    spans: list[Span]
+
+
+@dataclass(frozen=True)
+class Survey:
+    """One channel."""
+
+    duration_s: float
+    signals: list[Signal]
+    mains_hz: float | None
+    mains_harmonics: list[Harmonic]
+    converter: Converter | None
+    tones: list[Tone]
+    impulses: int
+    impulse_v: float | None
+    noise_v: float | None
+    damage: list[Damage]
+    notes: list[str]

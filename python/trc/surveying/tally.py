@@ -1,0 +1,238 @@
+"""Sums up the native survey's sections, in bounded memory."""
+
+from __future__ import annotations
+
+import bisect
+import itertools
+import math
+import statistics
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from .results import Converter, Damage, Harmonic, Signal, Span, Survey, Tone
+
+Fields = Mapping[str, Any]
+
+_MOST_VALUES = 512
+_MOST_SPANS = 200
+_MOST_TONES = 6
+_TONE_REACH_HZ = 0.5
+# A weak signal misses a window now and then, and a cab signal's code takes time to change.
+_BRIDGED_S = {"trc": 1.5, "alsn": 3.5, "cdma": 1.5, "converter": 4.5}
+_LEAST_CONVERTER_WINDOWS = 3
+# A track circuit below this share of its strongest is shunted, and does not count as present.
+_RESIDUAL_SHARE = 0.3
+
+
+def _rounded(value: float, digits: int = 4) -> float:
+    return float(f"{value:.{digits}g}")
+
+
+class _Values:
+    """The extremes of a series, and the median of an evenly spaced choice from it."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.least = math.inf
+        self.most = -math.inf
+        self._kept: list[float] = []
+        self._stride = 1
+
+    def add(self, value: float) -> None:
+        self.least, self.most = min(self.least, value), max(self.most, value)
+        if self.count % self._stride == 0:
+            self._kept.append(value)
+        if len(self._kept) == _MOST_VALUES:
+            self._kept, self._stride = self._kept[::2], 2 * self._stride
+        self.count += 1
+
+    def median(self, digits: int = 4) -> float:
+        return _rounded(statistics.median(self._kept), digits)
+
+
+class _Spans:
+    """Stretches of time. Past a limit, those closest together are joined."""
+
+    def __init__(self, bridged_s: float = 1e-6) -> None:
+        self.total_s = 0.0
+        self._bridged_s = bridged_s
+        self._spans: list[list[float]] = []
+
+    def add(self, start: float, end: float) -> None:
+        spans = self._spans
+        if spans and start <= spans[-1][1] + self._bridged_s:
+            self.total_s += max(end - spans[-1][1], 0)
+            spans[-1][1] = max(end, spans[-1][1])
+            return
+        self.total_s += end - start
+        spans.append([start, end])
+        if len(spans) > _MOST_SPANS:
+            later = min(range(1, len(spans)), key=lambda i: spans[i][0] - spans[i - 1][1])
+            spans[later - 1][1] = spans.pop(later)[1]
+
+    def spans(self) -> list[Span]:
+        return [Span(round(start, 3), round(end, 3)) for start, end in self._spans]
+
+
+class _Level:
+    """The times at which a signal was within one octave of amplitude."""
+
+    def __init__(self, bridged_s: float) -> None:
+        self.amplitudes_v = _Values()
+        self.spans = _Spans(bridged_s)
+
+
+class _SignalTally:
+    def __init__(self, first: Fields) -> None:
+        self._first = first
+        self._bridged_s = _BRIDGED_S[first["family"]]
+        self._carriers_hz, self._modulations_hz = _Values(), _Values()
+        self._levels: defaultdict[int, _Level] = defaultdict(lambda: _Level(self._bridged_s))
+        self._messages: dict[str, None] = {}
+
+    def add(self, sighting: Fields) -> None:
+        level = self._levels[math.frexp(sighting["amplitude_v"])[1]]
+        for reading in sighting["readings"]:
+            level.amplitudes_v.add(sighting["amplitude_v"])
+            level.spans.add(reading["start"], reading["end"])
+            self._carriers_hz.add(sighting["carrier_hz"])
+            if sighting["modulation_hz"] is not None:
+                self._modulations_hz.add(sighting["modulation_hz"])
+            if reading["message"] is not None:
+                self._messages[reading["message"]] = None
+
+    def result(self, system_names: Mapping[str, str]) -> Signal:
+        levels = [self._levels[octave] for octave in sorted(self._levels)]
+        weakest_v, strongest_v = levels[0].amplitudes_v.least, levels[-1].amplitudes_v.most
+        if self._first["family"] == "trc":
+            levels = [x for x in levels if x.amplitudes_v.most > _RESIDUAL_SHARE * strongest_v]
+        spans = _Spans(self._bridged_s)
+        for span in sorted((s for x in levels for s in x.spans.spans()), key=lambda s: s.start):
+            spans.add(span.start, span.end)
+        counts = list(itertools.accumulate(level.amplitudes_v.count for level in levels))
+        usual = levels[bisect.bisect(counts, counts[-1] // 2)]
+        return Signal(
+            system=system_names[self._first["family"]],
+            carrier=round(self._carriers_hz.median(8), 2),
+            modulation=self._modulations_hz.median() if self._modulations_hz.count else None,
+            amplitude=usual.amplitudes_v.median(),
+            nominal_carrier_hz=self._first["nominal_carrier_hz"],
+            nominal_modulation_hz=self._first["nominal_modulation_hz"],
+            weakest_v=_rounded(weakest_v),
+            strongest_v=_rounded(strongest_v),
+            present_s=round(spans.total_s, 3),
+            spans=spans.spans(),
+            messages=list(self._messages),
+        )
+
+
+class _MainsTally:
+    def __init__(self) -> None:
+        self.frequencies_hz = _Values()
+        self.harmonics_v: defaultdict[int, _Values] = defaultdict(_Values)
+
+    def harmonics(self) -> list[Harmonic]:
+        mains_hz = self.frequencies_hz.median(5)
+        return [
+            Harmonic(order, round(order * mains_hz, 2), values.median(3))
+            for order, values in sorted(self.harmonics_v.items())
+            if 2 * values.count >= self.frequencies_hz.count
+        ]
+
+
+class Tally:
+    """Takes sections in order, and gives a Survey."""
+
+    def __init__(self) -> None:
+        self._end_s = 0.0
+        self._signals: dict[tuple[Any, ...], _SignalTally] = {}
+        self._mains: defaultdict[int, _MainsTally] = defaultdict(_MainsTally)
+        self._tones: list[Tone] = []
+        self._converter_hz, self._converter_v = _Values(), _Values()
+        self._converter_spans = _Spans(_BRIDGED_S["converter"])
+        self._impulses = 0
+        self._impulse_v = 0.0
+        self._noise_v = _Values()
+        self._damage: defaultdict[str, _Spans] = defaultdict(_Spans)
+
+    def add(self, section: Fields) -> list[Fields]:
+        """Count a section, and return those of its moments that no earlier one had."""
+        for sighting in section["sightings"]:
+            key = tuple(sighting[k] for k in ("nominal_carrier_hz", "family"))
+            key += (sighting["nominal_modulation_hz"] or 0,)
+            self._signals.setdefault(key, _SignalTally(sighting)).add(sighting)
+        if section["noise_v"] is not None:
+            self._noise_v.add(section["noise_v"])
+        if section["mains_hz"] is not None:
+            mains = self._mains[round(section["mains_hz"] / 10)]
+            mains.frequencies_hz.add(section["mains_hz"])
+        for tone in section["tones"]:
+            if tone["order"]:
+                mains.harmonics_v[tone["order"]].add(tone["amplitude_v"])
+            else:
+                self._add_tone(tone["frequency_hz"], tone["amplitude_v"])
+        return list(self._add_moments(section["moments"]))
+
+    def _add_tone(self, frequency_hz: float, amplitude_v: float) -> None:
+        tones = [*self._tones, Tone(round(frequency_hz, 2), _rounded(amplitude_v, 3))]
+        self._tones = []
+        for tone in sorted(tones, key=lambda tone: -tone.amplitude_v):
+            if all(abs(tone.frequency_hz - t.frequency_hz) > _TONE_REACH_HZ for t in self._tones):
+                self._tones.append(tone)
+        del self._tones[_MOST_TONES:]
+
+    def _add_moments(self, moments: list[Fields]) -> Iterator[Fields]:
+        for moment in moments:
+            if (moment["start"] + moment["end"]) / 2 < self._end_s:
+                continue
+            self._end_s = moment["end"]
+            if moment["damage"]:
+                self._damage[moment["damage"]].add(moment["start"], moment["end"])
+            if moment["converter_hz"] is not None:
+                self._converter_hz.add(moment["converter_hz"])
+                self._converter_v.add(moment["converter_v"])
+                self._converter_spans.add(moment["start"], moment["end"])
+            self._impulses += moment["impulses"]
+            self._impulse_v = max(self._impulse_v, moment["impulse_v"])
+            yield moment
+
+    def _lasting_mains(self) -> _MainsTally | None:
+        """A converter's line may pass for the mains in one section, but not in many."""
+        mains = max(self._mains.values(), key=lambda m: m.frequencies_hz.count, default=None)
+        least_sections = min(self._noise_v.count / 4, 3)
+        return mains if mains and mains.frequencies_hz.count >= least_sections else None
+
+    def _converter(self, duration_s: float) -> Converter | None:
+        fundamentals_hz = self._converter_hz
+        if fundamentals_hz.count < min(_LEAST_CONVERTER_WINDOWS, max(int(duration_s), 1)):
+            return None
+        return Converter(
+            fundamental_hz=fundamentals_hz.median(),
+            lowest_hz=_rounded(fundamentals_hz.least),
+            highest_hz=_rounded(fundamentals_hz.most),
+            rms_v=self._converter_v.median(3),
+            spans=self._converter_spans.spans(),
+        )
+
+    def result(
+        self, duration_s: float, system_names: Mapping[str, str], notes: list[str]
+    ) -> Survey:
+        """`system_names` gives each family's system."""
+        mains = self._lasting_mains()
+        return Survey(
+            duration_s=duration_s,
+            signals=[self._signals[key].result(system_names) for key in sorted(self._signals)],
+            mains_hz=mains.frequencies_hz.median(5) if mains else None,
+            mains_harmonics=mains.harmonics() if mains else [],
+            converter=self._converter(duration_s),
+            tones=self._tones,
+            impulses=self._impulses,
+            impulse_v=_rounded(self._impulse_v, 3) if self._impulses else None,
+            noise_v=self._noise_v.median(3) if self._noise_v.count else None,
+            damage=[
+                Damage(reason, round(spans.total_s, 3), spans.spans())
+                for reason, spans in self._damage.items()
+            ],
+            notes=notes,
+        )
