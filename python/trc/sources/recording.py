@@ -36,6 +36,7 @@ class Recording:
         channel_names: what the file calls each, or an empty string.
         frames: samples on each channel, holes included; None when not known in advance.
         full_scale: the volts at which an integer format clips; None for other formats.
+        start: the `datetime` of the first sample, or only its `time` of day; None if not stated.
         notes: what the user should be told, such as holes. More may come while reading.
     """
 
@@ -49,6 +50,7 @@ class Recording:
         self.channels = samples.channels
         self.channel_names = samples.names or [""] * samples.channels
         self.frames = samples.frames
+        self.start = samples.start
         self._gain = settings.scale or 1.0
         self.full_scale = samples.full_scale and samples.full_scale * self._gain
         self._samples = samples

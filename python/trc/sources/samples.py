@@ -10,6 +10,7 @@ import numpy as np
 
 from ..errors import TrcError
 from . import limits
+from .start_time import Start
 
 # Type of one component, and whether two of them make a complex sample. All are little-endian.
 RAW_TYPES = {
@@ -66,6 +67,7 @@ class Samples:
     full_scale: float | None = None
     is_complex: bool = False
     center_hz: float | None = None
+    start: Start | None = None
     names: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

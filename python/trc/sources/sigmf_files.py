@@ -27,6 +27,7 @@ from .holes import Holes
 from .inlet import Inlet, pieces_of
 from .raw import Framing, read_frames
 from .samples import CutOff, Samples, Settings, full_scale_of, missing_blocks
+from .start_time import parse_start
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
@@ -154,6 +155,9 @@ def _describe(metadata: Any, data: IO[bytes], settings: Settings) -> Samples:
         full_scale=full_scale_of(component),
         is_complex=is_complex,
         center_hz=centers_hz.pop() if is_complex and centers_hz else None,
+        start=None
+        if entries[0].get("core:sample_start")
+        else parse_start(entries[0].get("core:datetime")),
         notes=holes.notes(rate_hz) if rate_hz else [],
     )
 

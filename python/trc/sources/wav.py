@@ -21,6 +21,7 @@ from .inlet import Inlet
 from .raw import Framing, read_frames
 from .samples import CutOff, Samples, largest_sample
 from .sound import COMPANDED_FULL_SCALE, open_sound
+from .start_time import Start, start_in_chunk
 
 _PCM, _FLOAT, _ALAW, _ULAW, _EXTENSIBLE = 1, 3, 6, 7, 0xFFFE
 # By format tag and bytes a sample: libsndfile's name, and NumPy's type where it has one.
@@ -50,6 +51,7 @@ class _Header:
     rate_hz: int = 0
     frame_bytes: int = 0
     bits: int = 0
+    start: Start | None = None
 
     @property
     def has_placeholder_length(self) -> bool:
@@ -83,6 +85,7 @@ def open_wav(inlet: Inlet) -> Samples:
         framing = _libsndfile_framing(header, subtype)
 
     samples = Samples(f"WAV {subtype}", float(header.rate_hz), header.channels, None, ())
+    samples.start = header.start
     if header.tag == _PCM:
         is_plausible = 1 < header.bits <= 8 * sample_bytes
         samples.full_scale = largest_sample(header.bits if is_plausible else 8 * sample_bytes)
@@ -170,6 +173,8 @@ def _read_header(stream: IO[bytes]) -> _Header:
             header.riff_end = _CHUNK_HEADER_BYTES + riff_bytes
         elif name == b"fmt " and size >= 16:
             _read_format(body, header)
+        else:
+            header.start = header.start or start_in_chunk(name, body, order)
     raise TrcError(
         "the WAV header is damaged, or over the limit of"
         f" {limits.LARGEST_METADATA_BYTES >> 20} MiB: no samples follow it"

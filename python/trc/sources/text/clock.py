@@ -7,6 +7,7 @@ import re
 import warnings
 
 from ...errors import TrcError
+from ..start_time import Start, parse_start
 
 _DATE = r"\d{1,4}[-/. ](?:\d{1,2}|[A-Za-z]{3,9})[-/. ]\d{1,4}|[A-Za-z]{3,9} \d{1,2},? \d{4}"
 _STAMP = re.compile(
@@ -31,6 +32,7 @@ class Clock:
     """Reads a table's stamps in order, as seconds since the whole second of the first."""
 
     def __init__(self) -> None:
+        self.start: Start | None = None
         self._date = ""
         self._origin_s: int | None = None
         self._days_s = 0
@@ -52,16 +54,20 @@ class Clock:
         if zone := stamp["zone_hours"]:
             whole_s -= 3600 * int(zone) + 60 * int(zone[0] + (stamp["zone_minutes"] or "0"))
 
+        digits = re.sub(r"\D", "", stamp["fraction"] or "0")
         turn_s = 3600 if hours is None else _DAY_S
         if self._origin_s is None:
             self._origin_s = whole_s
+            if hours is not None:  # only a date that begins with its year reads one way
+                day = re.sub(r"\D", "-", date) + "T" if re.match(r"\d{4}", date) else ""
+                clock = f"{hour:02}:{int(minutes):02}:{int(seconds):02}.{digits}"
+                self.start = parse_start(day + clock) or parse_start(clock)
         elif date and self._date and date != self._date:
             self._days_s += _DAY_S * _days_between(self._date, date)
         elif not date and self._last_s - whole_s > turn_s / 2:
             self._days_s += turn_s
         self._date, self._last_s = date, whole_s
-        fraction = float("0." + re.sub(r"\D", "", stamp["fraction"] or "0"))
-        return self._days_s + whole_s - self._origin_s + fraction
+        return self._days_s + whole_s - self._origin_s + float("0." + digits)
 
 
 def _days_between(earlier: str, later: str) -> int:

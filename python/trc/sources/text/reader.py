@@ -70,6 +70,7 @@ def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
 
     samples = Samples("text", header.rate_hz(), len(places), None, ())
     samples.names = [header.title(place) for place in places]
+    samples.start = parser.clock.start if parser.clock else None
     samples.notes = list(_notes(parser, header.stated_rows(), has_axis=axis is not None))
     if header.ends_with_damaged_row():
         samples.notes.append("the line above the table looks like a damaged row: skipped")

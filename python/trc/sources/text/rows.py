@@ -44,7 +44,7 @@ class RowParser:
         self._axis = axis
         self._channels = channels
         self._is_closed = closed
-        self._clock = Clock() if axis is not None and axis == layout.stamp else None
+        self.clock = Clock() if axis is not None and axis == layout.stamp else None
         self._places = channels if axis is None else [axis, *channels]
         self._written = 0
         self._recent_text = Tally()
@@ -66,7 +66,7 @@ class RowParser:
     def _parse_plain(self, lines: list[str]) -> np.ndarray | None:
         """NumPy's fast reader, for lines that hold nothing unusual."""
         dialect = self._dialect
-        if self._clock or dialect.thousands or dialect.splits_at_decimals or not lines:
+        if self.clock or dialect.thousands or dialect.splits_at_decimals or not lines:
             return None
         text = "\n".join(lines)
         if dialect.separator == BLANKS:
@@ -151,11 +151,9 @@ class RowParser:
         return number_in(cell, self._dialect.thousands)
 
     def _time(self, cells: list[str], axis: int) -> float:
-        if self._clock:
+        if self.clock:
             date, unit_s = self._layout.date, self._layout.fraction_unit_s
             fraction_s = unit_s * (self._number(cells[axis + 1]) or 0) if unit_s else 0
-            return (
-                self._clock.seconds(cells[axis], "" if date is None else cells[date]) + fraction_s
-            )
+            return self.clock.seconds(cells[axis], "" if date is None else cells[date]) + fraction_s
         time = self._number(cells[axis])
         return math.nan if time is None else time
