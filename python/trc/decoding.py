@@ -52,9 +52,19 @@ class Decoder:
     def push(self, samples: ArrayLike) -> list[Any]:
         """Take more samples, in volts, and return the records that they complete."""
         volts = as_volts(samples)
+        return self._records(self._receiver.push(volts), volts.size)
+
+    def _push_apart(self, samples: ArrayLike) -> tuple[list[Any], np.ndarray]:
+        """For track circuits: the records, and their six components as columns."""
+        volts = as_volts(samples)
+        pairs = self._receiver.push_apart(volts)
+        parts = np.hstack([np.empty((6, 0), np.float32), *(parts for _, parts in pairs)])
+        return self._records([fields for fields, _ in pairs], volts.size), parts.T
+
+    def _records(self, rows: list[dict[str, Any]], sample_count: int) -> list[Any]:
         make_record = self.system.family.make_record
-        records = [make_record(**fields) for fields in self._receiver.push(volts)]
-        self._sample_count += volts.size
+        records = [make_record(**fields) for fields in rows]
+        self._sample_count += sample_count
         self._has_records |= bool(records)
         return records
 

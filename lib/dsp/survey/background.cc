@@ -108,7 +108,15 @@ void list_tones(const Scan& scan, const std::vector<Line>& lines, Section& secti
     std::size_t count = 0;
     for (const Line& line : lines) {
         const bool lasts = scan.steady_v2(line.frequency_hz) > 0.25F * power(line.amplitude_v);
-        if (line.snr > least_lone_snr && lasts && count++ < most_tones)
+        // The low harmonics of a converter that sweeps move slowly enough to look steady.
+        const auto is_harmonic_at = [&](const Moment& moment) {
+            return moment.converter_hz &&
+                   std::abs(std::remainder(line.frequency_hz, *moment.converter_hz)) < 1 &&
+                   line.frequency_hz < 5 * *moment.converter_hz;
+        };
+        const bool is_harmonic =
+            std::any_of(section.moments.begin(), section.moments.end(), is_harmonic_at);
+        if (line.snr > least_lone_snr && lasts && !is_harmonic && count++ < most_tones)
             section.tones.push_back(
                 {static_cast<float>(line.frequency_hz), std::abs(line.amplitude_v), 0});
     }

@@ -3,29 +3,125 @@
 from __future__ import annotations
 
 import sys
-from typing import Any
+from collections.abc import Iterable, Iterator
 
 import click
+import numpy as np
 
-from ..decoding import Decoder
-from ..writers import TIME_COLUMNS, make_writer
-from .inputs import Source, channel_blocks, input_options
-from .options import format_option, receiver_options, system_option
+from ..circuits import Bank, Circuit, Request
+from ..components import NAMES, Separator
+from ..errors import TrcError
+from ..outputs import new_file, refuse_existing, write_wav
+from ..sources import Recording
+from ..surveying import survey_channels
+from .choosing import (
+    circuit_options,
+    refuse_input_as_output,
+    refuse_repeated_channels,
+    tell_choice,
+)
+from .inputs import Source, chosen_blocks, input_options
+from .options import force_option, format_option
+from .printing import Printer
+from .replay import Replay, is_pipe, replayed
 
 
 @click.command()
 @input_options
-@system_option()
-@receiver_options
+@circuit_options
 @format_option
-def decode(source: Source, system: str, settings: dict[str, Any], form: str) -> None:
-    """Decode a recording: one record for each window."""
+@click.option("--events", is_flag=True, help="Print only the records at which the state changes.")
+@click.option(
+    "--components",
+    metavar="FILE",
+    help=f"Write a float WAV with six channels a track circuit: {', '.join(NAMES)}.",
+)
+@force_option
+def decode(
+    source: Source, request: Request, form: str, events: bool, components: str | None, force: bool
+) -> None:
+    """Decode a recording: one record for each window.
+
+    A system, carrier, modulation or level that is not given is taken from a survey of the
+    recording, and every signal that fits is decoded. FILE may be - for standard input.
+    """
+    refuse_repeated_channels(source)
+    if components is not None:
+        refuse_input_as_output(source, components)
+        refuse_existing(components, force)
+    channels = source.channels or (1,)
+
+    def run(circuits: list[Circuit], blocks: Iterable[np.ndarray]) -> None:
+        bank = Bank(circuits, channels, recording.rate, recording.full_scale)
+        is_labelled = len(circuits) > 1 or not request.is_explicit
+        printer = Printer(form, sys.stdout, circuits, recording.rate, is_labelled, events)
+        if components is None:
+            for block in blocks:
+                printer.print(bank.push(block))
+            bank.finish()
+        else:
+            _write_components(components, force, recording, bank, printer, blocks)
+            _tell_layout(components, circuits)
+
     with source.open() as recording:
-        decoder = Decoder(
-            recording.rate, system, **{"full_scale": recording.full_scale, **settings}
+        if request.is_explicit:
+            run(request.circuits(dict.fromkeys(channels)), chosen_blocks(source, recording))
+            return
+        if is_pipe(source):
+            click.echo(f"{recording.name}: surveying it to its end before any record", err=True)
+        with replayed(source, recording) as replay:
+            run(_choose(request, replay), replay.blocks())
+
+
+def _choose(request: Request, replay: Replay) -> list[Circuit]:
+    recording = replay.recording
+    surveys = survey_channels(
+        replay.blocks(), replay.channels, recording.rate, request.search(), recording.full_scale
+    )
+    if complaint := request.complaint(surveys):
+        raise TrcError(f"{recording.name}: {complaint}")
+    circuits = request.circuits(surveys)
+    for channel in sorted(surveys.keys() - {circuit.channel for circuit in circuits}):
+        click.echo(f"The survey found nothing to decode on channel {channel}", err=True)
+    tell_choice(circuits)
+    return circuits
+
+
+def _write_components(
+    path: str,
+    force: bool,
+    recording: Recording,
+    bank: Bank,
+    printer: Printer,
+    blocks: Iterable[np.ndarray],
+) -> None:
+    separators = [Separator(decoder) for decoder in bank.decoders]
+
+    def components() -> Iterator[np.ndarray]:
+        for block in blocks:
+            pairs = zip(separators, bank.columns, strict=True)
+            results = [separator.push(block[:, column]) for separator, column in pairs]
+            printer.print([records for records, _ in results])
+            yield np.hstack([parts for _, parts in results])
+        bank.finish()
+        yield np.hstack([separator.finish() for separator in separators])
+
+    if (rate := round(recording.rate)) != recording.rate:
+        click.echo(f"{path} states {rate} Hz, since a WAV file's rate is a whole number", err=True)
+    with new_file(path, force) as draft:
+        write_wav(
+            draft,
+            components(),
+            rate,
+            channels=len(NAMES) * len(separators),
+            frames=recording.frames or 0,
+            comment="Volts: " + ", ".join(NAMES),
         )
-        write = make_writer(form, sys.stdout, (*TIME_COLUMNS, *decoder.system.family.columns))
-        for block in channel_blocks(source, recording):
-            for record in decoder.push(block):
-                write(vars(record))
-        decoder.finish()
+
+
+def _tell_layout(path: str, circuits: list[Circuit]) -> None:
+    for index, circuit in enumerate(circuits):
+        names = (f"{n} {name}" for n, name in enumerate(NAMES, index * len(NAMES) + 1))
+        click.echo(
+            f"{path}, {circuit.name} of channel {circuit.channel}: {', '.join(names)}", err=True
+        )

@@ -1,6 +1,6 @@
 """What a recording holds, found without being told."""
 
 from .results import Signal, Survey
-from .surveyor import Search, Surveyor, survey
+from .surveyor import Search, survey, survey_channels
 
-__all__ = ["Search", "Signal", "Survey", "Surveyor", "survey"]
+__all__ = ["Search", "Signal", "Survey", "survey", "survey_channels"]

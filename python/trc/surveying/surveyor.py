@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -30,12 +30,15 @@ _CDMA_LEAST_RATE_HZ = 1000
 class Search:
     """The signals to look for: those of one system of each family, and any others asked for."""
 
-    def __init__(self, systems: Iterable[System], asked: Sequence[Mapping[str, Any]] = ()) -> None:
+    def __init__(
+        self, systems: Iterable[System], asked: Mapping[str, Sequence[Fields]] | None = None
+    ) -> None:
+        """`asked` holds, by family, the settings that were given for each circuit."""
         self.systems = {system.family.name: system for system in systems}
         self.keywords: dict[str, Any] = {}
         for family, system in self.systems.items():
             own = system.keywords_for(system.family.receiver, {})
-            circuits = [own | dict(circuit) for circuit in asked] or [own]
+            circuits = [own | dict(circuit) for circuit in (asked or {}).get(family, ())] or [own]
             carriers = [circuit["carrier"] for circuit in circuits if "carrier" in circuit]
             if family == "trc":
                 usual = {name: value for name, value, _ in system.family.receiver.describe()} | own
@@ -121,6 +124,24 @@ class Surveyor:
 
     def _count(self, sections: Iterable[Fields]) -> list[Fields]:
         return [moment for section in sections for moment in self._tally.add(section)]
+
+
+def survey_channels(
+    blocks: Iterable[np.ndarray],
+    channels: Sequence[int],
+    rate: float,
+    search: Search,
+    full_scale: float | None,
+    on_moments: Callable[[int, list[Fields]], None] = lambda channel, moments: None,
+) -> dict[int, Survey]:
+    """Survey blocks that have a column for each of `channels`."""
+    surveyors = {channel: Surveyor(rate, search, full_scale) for channel in channels}
+    for block in blocks:
+        for (channel, surveyor), volts in zip(surveyors.items(), block.T, strict=True):
+            on_moments(channel, surveyor.push(volts))
+    for channel, surveyor in surveyors.items():
+        on_moments(channel, surveyor.finish())
+    return {channel: surveyor.result() for channel, surveyor in surveyors.items()}
 
 
 def survey(

@@ -1,0 +1,179 @@
+"""Several circuits of one recording: which they are, and their receivers side by side."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .decoding import Decoder
+from .errors import TrcError
+from .surveying import Search, Signal, Survey
+from .systems import FAMILIES, System, load_system
+from .systems.definition import setting_names
+
+MOST_CIRCUITS = 256
+LEVEL_WARNING = (
+    "A level taken from the recording cannot tell a weak signal from a shunted one, nor a"
+    " neighbour's crosstalk from the circuit's own signal. So clear, or a code, means only that the"
+    " signal is about as strong as elsewhere in this recording. Give --level to test it against"
+    " the circuit's real threshold."
+)
+# Room for the ballast's drift, while a residual below 40 % of the signal still reads occupied.
+_LEVEL_OVER_AMPLITUDE = 0.8
+
+
+@dataclass(frozen=True)
+class Circuit:
+    """One signal to be received on one channel."""
+
+    channel: int
+    system: System
+    settings: Mapping[str, Any]
+    chosen: tuple[str, ...] = ()  # the settings that the survey filled in
+
+    @property
+    def is_level_measured(self) -> bool:
+        return "level" in self.chosen
+
+    @property
+    def name(self) -> str:
+        """Such as "trc 420/8 Hz"."""
+        numbers = [self.settings.get(name) for name in ("carrier", "modulation")]
+        hertz = "/".join(f"{number:g}" for number in numbers if number is not None)
+        return f"{self.system.name} {hertz} Hz" if hertz else self.system.name
+
+    def labels(self) -> dict[str, Any]:
+        """The fields that tell its records from those of other circuits."""
+        return {
+            "channel": self.channel,
+            "system": self.system.name,
+            **{name: self.settings.get(name) for name in ("carrier", "modulation", "level")},
+            "level_source": "recording" if self.is_level_measured else "given",
+        }
+
+    def decoder(self, rate: float, full_scale: float | None) -> Decoder:
+        return Decoder(rate, self.system, **{"full_scale": full_scale, **self.settings})
+
+
+class Request:
+    """What the user asked for. A setting that is a tuple has a value for each circuit, or one."""
+
+    def __init__(self, system: str | None, settings: Mapping[str, Any]) -> None:
+        self._asked = _each_circuit(settings)
+        names = set(self._asked[0])
+        fitting = [
+            family.name for family in FAMILIES.values() if names <= setting_names(family.receiver)
+        ]
+        # With no family that fits, the first one's receiver names the setting that it lacks.
+        self._systems = [load_system(s) for s in ([system] if system else fitting or ["trc"])]
+        self._is_system_given = system is not None
+
+    @property
+    def is_explicit(self) -> bool:
+        """Whether nothing is left for a survey to find."""
+        return len(self._systems) == 1 and not self._systems[0].missing_settings(self._asked[0])
+
+    def search(self, *, of_everything: bool = False) -> Search:
+        others = [load_system(name) for name in FAMILIES] if of_everything else []
+        asking = {system.family.name for system in self._systems}
+        return Search([*others, *self._systems], dict.fromkeys(asking, self._asked))
+
+    def circuits(self, surveys: Mapping[int, Survey | None]) -> list[Circuit]:
+        """The circuits of these channels. An explicit request needs no surveys."""
+        circuits = [
+            circuit
+            for (channel, survey), asked in itertools.product(surveys.items(), self._asked)
+            for circuit in self._matches(asked, channel, survey)
+        ]
+        if len(circuits) > MOST_CIRCUITS:
+            raise TrcError(f"{len(circuits)} circuits are over the limit of {MOST_CIRCUITS}")
+        return circuits
+
+    def complaint(self, surveys: Mapping[int, Survey]) -> str | None:
+        """What was asked for and is on no channel, and what to do about it."""
+        for asked in self._asked:
+            if any(any(self._matches(asked, *pair)) for pair in surveys.items()):
+                continue
+            wanted = f"{self._systems[0].name} signal" if self._is_system_given else "signal"
+            if "carrier" in asked:
+                wanted += f" on {asked['carrier']:g} Hz"
+            if "modulation" in asked:
+                wanted += f" keyed at {asked['modulation']:g} Hz"
+            missing = self._systems[0].missing_settings(asked)
+            options = [f"--{name}" for name in ["system"] * (len(self._systems) > 1) + missing]
+            notes = dict.fromkeys(note for survey in surveys.values() for note in survey.notes)
+            return (
+                f"the survey found no {wanted}"
+                + (f" ({'; '.join(notes)})" if notes else "")
+                + f". To decode all the same, give {', '.join(options)}"
+            )
+        return None
+
+    def _matches(
+        self, asked: Mapping[str, Any], channel: int, survey: Survey | None
+    ) -> Iterator[Circuit]:
+        for system in self._systems:
+            defined = {k: v for k, v in system.settings.items() if k in system.family.required}
+            known = {**defined, **asked}
+            if self.is_explicit:
+                yield Circuit(channel, system, known)
+                continue
+            for signal in survey.signals if survey else ():
+                found = _settings_of(signal, system)
+                agrees = all(known[k] == found[k] for k in known.keys() & found.keys() - {"level"})
+                if signal.system == system.name and agrees:
+                    chosen = tuple(name for name in found if name not in known)
+                    yield Circuit(channel, system, found | known, chosen)
+
+
+def _settings_of(signal: Signal, system: System) -> dict[str, Any]:
+    # However long a train stands on a track circuit, its residual must not set the level. A cab
+    # signal grows all along the block, and must be read before it is at its strongest.
+    amplitude_v = signal.strongest_v if system.family.name == "trc" else signal.amplitude
+    found = {
+        "carrier": signal.nominal_carrier_hz,
+        "modulation": signal.nominal_modulation_hz,
+        "level": float(f"{_LEVEL_OVER_AMPLITUDE * amplitude_v:.2g}"),
+    }
+    return {name: found[name] for name in system.family.required}
+
+
+def _each_circuit(settings: Mapping[str, Any]) -> list[dict[str, Any]]:
+    lists = {k: v if isinstance(v, tuple) else (v,) for k, v in settings.items() if v != ()}
+    count = max(map(len, lists.values()), default=1)
+    for name, values in lists.items():
+        if len(values) not in (1, count):
+            raise TrcError(
+                f"--{name} is given {len(values)} times for {count} circuits:"
+                " give it once for all, or once for each"
+            )
+    return [{k: values[i % len(values)] for k, values in lists.items()} for i in range(count)]
+
+
+class Bank:
+    """A decoder for each circuit, fed with blocks that have a column for each of `channels`."""
+
+    def __init__(
+        self,
+        circuits: Sequence[Circuit],
+        channels: Sequence[int],
+        rate: float,
+        full_scale: float | None,
+    ) -> None:
+        self.decoders = [circuit.decoder(rate, full_scale) for circuit in circuits]
+        self.columns = [channels.index(circuit.channel) for circuit in circuits]
+
+    def push(self, block: np.ndarray) -> list[list[Any]]:
+        """Each circuit's new records."""
+        return [
+            decoder.push(block[:, column])
+            for decoder, column in zip(self.decoders, self.columns, strict=True)
+        ]
+
+    def finish(self) -> None:
+        for decoder in self.decoders:
+            decoder.finish()

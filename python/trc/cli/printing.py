@@ -1,0 +1,83 @@
+"""Prints the records of one or several circuits as one stream."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import Any, TextIO
+
+import numpy as np
+
+from ..circuits import Circuit
+from ..systems import Column
+from ..writers import TIME_COLUMNS, make_writer
+
+_NO_STATE_YET = object()
+_LEVEL_COLUMNS = (Column("level", "level V", 8, ".3g"), Column("level_source", "level from", 10))
+# What the families have in common.
+_MIXED_COLUMNS = (
+    Column("reading", "reading", 10),
+    Column("amplitude", "signal V", 9, ".4g"),
+    Column("reason", "reason", 16),
+)
+
+
+class Printer:
+    """With `is_labelled`, each record says which circuit it is of, and where its level is from."""
+
+    def __init__(
+        self,
+        form: str,
+        stream: TextIO,
+        circuits: Sequence[Circuit],
+        rate: float,
+        is_labelled: bool,
+        only_events: bool,
+    ) -> None:
+        self._only_events = only_events
+        self._is_table = form == "table"
+        self._state_fields = [circuit.system.family.state_field for circuit in circuits]
+        self._states = [_NO_STATE_YET] * len(circuits)
+        self._labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
+
+        is_mixed = len({circuit.system.family.name for circuit in circuits}) > 1
+        columns = _MIXED_COLUMNS if is_mixed else circuits[0].system.family.columns
+        if is_labelled and self._is_table:
+            columns = (*_label_columns(circuits), *columns)
+            for labels, circuit in zip(self._labels, circuits, strict=True):
+                labels["circuit"] = circuit.name
+        if is_mixed and form == "csv":  # whose first record names the columns
+            empty = {name: None for circuit in circuits for name in _field_names(circuit, rate)}
+            self._labels = [labels | empty for labels in self._labels]
+        self._write = make_writer(form, stream, (*TIME_COLUMNS, *columns))
+
+    def print(self, batches: Sequence[Sequence[Any]]) -> None:
+        """Print each circuit's new records, all in the order of their ends."""
+        if not self._labels[0] and not self._only_events:
+            for record in batches[0]:
+                self._write(vars(record))
+            return
+        rows = [(record, index) for index, batch in enumerate(batches) for record in batch]
+        for record, index in sorted(rows, key=lambda row: row[0].end):
+            state = getattr(record, self._state_fields[index])
+            if not self._only_events or state != self._states[index]:
+                fields = self._labels[index] | vars(record)
+                self._write(fields | {"reading": state} if self._is_table else fields)
+            self._states[index] = state
+
+
+def _label_columns(circuits: Sequence[Circuit]) -> list[Column]:
+    columns = [Column("circuit", "circuit", max(7, *(len(circuit.name) for circuit in circuits)))]
+    if len({circuit.channel for circuit in circuits}) > 1:
+        columns.insert(0, Column("channel", "channel", 7, "d"))
+    if any(circuit.is_level_measured for circuit in circuits):
+        columns += _LEVEL_COLUMNS
+    return columns
+
+
+def _field_names(circuit: Circuit, rate: float) -> list[str]:
+    """Those of the first record that silence gives."""
+    decoder = circuit.decoder(rate, None)
+    while not (records := decoder.push(np.zeros(math.ceil(rate / 4), np.float32))):
+        continue
+    return list(vars(records[0]))
