@@ -8,6 +8,7 @@ independent with variance 1 in each real and imaginary part.
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -28,6 +29,7 @@ _TIMINGS = 20
 _DETUNINGS_BINS = 0.4 * np.arange(-5, 6)
 # The first keeps every weight below 10; the second keeps learning from ruling a shift out.
 _UNSHIFTED_SHARE, _EVEN_SHARE = 0.1, 0.2
+_TABLE_STEPS = 2**13
 _ROUND_ENDS = (0.125, 0.25, 0.5, 1)
 
 
@@ -92,14 +94,24 @@ class _Towards:
 def _log_mean_i0(envelopes: np.ndarray) -> np.ndarray:
     """For each row and each of SHIFTS, ln of the mean of I0(shift * envelope) over the row."""
     peaks = envelopes.max(axis=1, keepdims=True)
-    columns = []
-    for shift in SHIFTS:
-        terms = np.exp(shift * (envelopes - peaks))
-        # Bessel functions are slow, and terms this small cannot show in the sum.
-        counts = terms > 1e-7
-        terms[counts] *= special.i0e(shift * envelopes[counts])
-        columns.append(np.log(np.mean(terms * counts, axis=1)))
-    return np.stack(columns, axis=1) + peaks * SHIFTS
+    below_peak, sizes = (envelopes - peaks).astype(np.float32), envelopes.astype(np.float32)
+    means = [
+        np.mean(np.exp(np.maximum(shift * below_peak, -60)) * _i0e(shift * sizes), axis=1)
+        for shift in SHIFTS.astype(np.float32)
+    ]
+    return np.log(np.stack(means, axis=1)) + peaks * SHIFTS
+
+
+def _i0e(x: np.ndarray) -> np.ndarray:
+    """SciPy's i0e to 1e-4, which would otherwise take longer than the receiver."""
+    root = 1 / np.sqrt(1 + x)
+    return root * _i0e_table().take((root * _TABLE_STEPS).astype(np.intp), mode="clip")
+
+
+@functools.cache
+def _i0e_table() -> np.ndarray:
+    roots = (np.arange(_TABLE_STEPS) + 0.5) / _TABLE_STEPS
+    return (special.i0e(roots**-2 - 1) / roots).astype(np.float32)
 
 
 @dataclass(frozen=True)

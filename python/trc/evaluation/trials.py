@@ -36,9 +36,10 @@ class Rails:
         self.signal_v = drawn["strength"] * case.level_v
         seed = int(rng.integers(_MOST_SEED))
         interference = {name: drawn[name] for name in _names(_native.Interference) & set(drawn)}
-        self._rest = [
-            _native.Interference(**interference | {"rate": case.rate_hz, "seed": seed, "noise": 0})
-        ]
+        interference.pop("noise", None)
+        self._rest = []
+        if interference:
+            self._rest.append(_native.Interference(**interference, rate=case.rate_hz, seed=seed))
 
         generator = FAMILIES[case.family].generator
         own = {name: drawn[name] for name in _names(generator) & set(drawn) - {"residual"}}
@@ -64,7 +65,7 @@ class Rails:
 
     def interference(self, count: int) -> np.ndarray:
         """The next samples of everything but the signal and the Gaussian noise."""
-        return functools.reduce(np.add, (source.generate(count) for source in self._rest))
+        return sum((source.generate(count) for source in self._rest), np.zeros(count, np.float32))
 
     def occupied(self, count: int) -> np.ndarray:
         """The next samples under a train, without the Gaussian noise."""
