@@ -88,7 +88,7 @@ def mean_error(parts: Sequence[Estimate]) -> Estimate:
     effective_size = None
     if parts[0].effective_size is not None:
         shares = [(p.value / value) ** 2 / p.effective_size for p in parts if p.effective_size]
-        effective_size = 1 / sum(shares) if shares else 0.0
+        effective_size = 1 / sum(shares) if len(shares) == len(parts) else 0.0
     return Estimate(
         value / 2,
         sum(part.low for part in parts) / 2,

@@ -35,7 +35,7 @@ def play_runs(replay: Any, weights: np.ndarray, copies: int, rng: np.random.Gene
 
     replay.restart()
     odds, cells = np.ones(1), np.zeros(1, int)
-    steps = []
+    steps: list[tuple[np.ndarray, np.ndarray, np.ndarray]] = []
     mean_length = 0.0
     while len(steps) < LONGEST_RUN and odds.any():
         mean_length += odds.sum()
@@ -52,7 +52,8 @@ def play_runs(replay: Any, weights: np.ndarray, copies: int, rng: np.random.Gene
     if not by_length.any():
         return Runs(0.0, np.zeros(weights.size), 0.0)
     # A window earns the odds of all the clearing runs that pass through it.
-    credits, later = np.zeros(weights.size), np.zeros(copies)
+    credits = np.zeros(weights.size)
+    later: np.ndarray = np.zeros(copies)
     for parents, windows, cleared in reversed(steps):
         credits += np.bincount(windows, cleared + later, weights.size)
         later = np.bincount(parents, cleared + later, copies)

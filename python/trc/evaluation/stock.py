@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -70,7 +70,7 @@ def keying_amplitudes_v(volts: np.ndarray, settings: Mapping[str, Any]) -> np.nd
 
 
 def alsn_codes(
-    volts: np.ndarray, settings: Mapping[str, Any], thresholds_v: Sequence[float]
+    volts: np.ndarray, settings: Mapping[str, Any], thresholds_v: np.ndarray
 ) -> np.ndarray:
     """For each threshold and row, the code that a counter of pulses reads."""
     envelope = Envelope.for_alsn(settings["rate"], settings["carrier"])

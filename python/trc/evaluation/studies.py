@@ -52,12 +52,14 @@ def error_rates(
     a function that is called with the share done.
     """
     study = _Study("errors", system, method, trials, seed, settings)
+    if settings.get("hop") is not None:
+        raise TrcError("hop is for the relay's studies: here each trial is one window")
     family = study.system.family.name
     names = _receiver_names(family, receiver, study.is_weighted)
     if level is None:
         level = study.system.settings.get("level", USUAL[family].levels_v)
     # Each receiver fails in its own way, and so needs a proposal of its own.
-    groups = [(name,) for name in names] if study.is_weighted else [names]
+    groups: list[tuple[str, ...]] = [(name,) for name in names] if study.is_weighted else [names]
     cases = study.cases(
         study.usual_scenes() if interference is None else interference, noise, level, groups
     )

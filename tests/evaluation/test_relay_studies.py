@@ -1,0 +1,76 @@
+import numpy as np
+import pytest
+from gnuradio import trc
+from scipy import stats
+
+from gnuradio.trc import TrcError, _native
+from gnuradio.trc.evaluation import relay_failures, relay_times
+from gnuradio.trc.evaluation.splitting import play_runs
+
+TRACK = {"carrier": 420, "modulation": 8, "level": 0.042}
+
+
+class CountingRelay:
+    """Clears after `needed` windows in a row above a limit."""
+
+    def __init__(self, is_above, needed):
+        self.is_above, self.needed = is_above, needed
+
+    def restart(self):
+        self.counts = np.zeros(1)
+
+    def advance(self, parents, windows):
+        self.counts = (self.counts[parents] + 1) * self.is_above[windows]
+        return np.column_stack([5 * self.counts] * 2), self.counts >= self.needed
+
+
+@pytest.mark.parametrize(("limit", "needed"), [(-1, 3), (3, 5)])
+def test_runs_of_rare_windows_meet_the_closed_form(limit, needed):
+    draws = stats.norm.ppf((np.arange(4000) + 0.5) / 4000, scale=3)
+    weights = stats.norm.pdf(draws) / stats.norm.pdf(draws, scale=3)
+    runs = play_runs(CountingRelay(draws > limit, needed), weights, 4000, np.random.default_rng(0))
+    p = stats.norm.sf(limit)
+    # One over the mean wait for so many successes in a row.
+    expected = (1 - p) * p**needed / (1 - p**needed)
+    assert runs.clears_per_window == pytest.approx(expected, rel=0.05, abs=0)
+    assert runs.clearing_windows == pytest.approx(needed)
+    assert not runs.credits[draws <= limit].any()
+
+
+def test_replaying_windows_in_another_order_is_receiving_them_in_that_order():
+    """The relay's figures rest on this: nothing but the relay remembers earlier windows."""
+    windows = trc.simulate(40, interference="paper", amplitude=0.06, arrives=37).reshape(40, -1)
+    order = np.random.default_rng(0).permutation(40)
+    replay = _native.RelayReplay(**TRACK)
+    replay.push(windows.ravel())
+    replayed = [replay.advance([0], [window]) for window in order]
+    records = trc.decode(windows[order].ravel(), 5000, **TRACK)
+    assert {record.state for record in records} == {"clear", "occupied"}
+    for record, (sums_nats, is_clear) in zip(records, replayed, strict=True):
+        assert is_clear[0] == (record.state == "clear")
+        assert is_clear[0] or record.evidence_nats == pytest.approx(sums_nats.min(), abs=1e-4)
+
+
+def test_importance_sampling_agrees_with_counting_where_clears_are_common():
+    options = {"interference": "residual=0.8", "rate": 2000, "workers": 1}
+    counted = relay_failures(**options, method="plain", trials=4000).rows[0]["failures_per_hour"]
+    weighed = relay_failures(**options, trials=2000).rows[0]["failures_per_hour"]
+    assert counted.events > 15
+    assert counted.low / 2 < weighed.value < 2 * counted.high
+
+
+def test_times_run_from_the_moment_of_the_change():
+    strong, absent = relay_times(
+        interference=["strength=4", "strength=0"], trials=12, hop=0.25, workers=1
+    ).rows
+    assert 1 < strong["pick_up_median_s"].value <= strong["pick_up_longest_s"] < 3
+    assert 0 < strong["release_median_s"].value <= strong["release_longest_s"] <= 1.25
+    assert (strong["never_clear"].events, absent["never_clear"].events) == (0, 12)
+    assert absent["pick_up_median_s"] is absent["release_median_s"] is None
+
+
+def test_what_the_method_cannot_do_is_refused():
+    with pytest.raises(TrcError, match="overlap"):
+        relay_failures(hop=0.25)
+    with pytest.raises(TrcError, match="track circuits"):
+        relay_times("cdma")
