@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import logging
 import multiprocessing
 import os
 import signal
@@ -86,6 +87,9 @@ def cluster_pool(address: str) -> Iterator[Pool]:
             raise TrcError(f"the cluster has had no worker for {MOST_WITHOUT_WORKERS_S} s")
         return max(1, threads)
 
+    # The client would log a lost scheduler with tracebacks, before the error that names it.
+    log = logging.getLogger("distributed.client")
+    was_disabled, log.disabled = log.disabled, True
     try:
         yield Pool(client.get_executor(pure=False), slots)
     except (CancelledError, distributed.comm.CommClosedError) as error:
@@ -98,3 +102,4 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         ) from error
     finally:
         client.close()
+        log.disabled = was_disabled
