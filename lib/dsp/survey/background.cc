@@ -11,6 +11,7 @@ constexpr std::size_t most_lines = 512;
 constexpr std::size_t most_tones = 6;
 // Noise alone gives one line of this ratio in about a thousand sections.
 constexpr float least_lone_snr = 25;
+constexpr float least_steady_snr = 8;
 constexpr float least_line_v = 1e-5F;
 constexpr float least_converter_nats = 8;
 // Of the section's rms: a lesser impulse may be what is left of a strong line that drifts.
@@ -103,20 +104,23 @@ void follow_converter(const Scan& scan, const std::vector<Line>& lines,
     }
 }
 
-void list_tones(const Scan& scan, const std::vector<Line>& lines, Section& section)
+void list_tones(const Scan& scan, const std::vector<Line>& lines, bool has_sweep, Section& section)
 {
     std::size_t count = 0;
     for (const Line& line : lines) {
-        const bool lasts = scan.steady_v2(line.frequency_hz) > 0.25F * power(line.amplitude_v);
-        // The low harmonics of a converter that sweeps move slowly enough to look steady.
+        // Lines that sweep leave ripples in the long spectrum, so a tone must then show in the
+        // short.
+        const float least_v2 = std::max(
+            0.25F * power(line.amplitude_v),
+            has_sweep ? least_steady_snr * scan.steady_floor_v2(line.frequency_hz, 48) : 0);
         const auto is_harmonic_at = [&](const Moment& moment) {
-            return moment.converter_hz &&
-                   std::abs(std::remainder(line.frequency_hz, *moment.converter_hz)) < 1 &&
-                   line.frequency_hz < 5 * *moment.converter_hz;
+            return moment.converter_hz && line.frequency_hz < 5 * *moment.converter_hz &&
+                   std::abs(std::remainder(line.frequency_hz, *moment.converter_hz)) < 1;
         };
-        const bool is_harmonic =
+        const bool is_slow_harmonic =
             std::any_of(section.moments.begin(), section.moments.end(), is_harmonic_at);
-        if (line.snr > least_lone_snr && lasts && !is_harmonic && count++ < most_tones)
+        if (line.snr > least_lone_snr && scan.steady_v2(line.frequency_hz) > least_v2 &&
+            !is_slow_harmonic && count++ < most_tones)
             section.tones.push_back(
                 {static_cast<float>(line.frequency_hz), std::abs(line.amplitude_v), 0});
     }
@@ -161,7 +165,12 @@ void describe_background(const Scan& scan, Spectrum& whole, Section& section)
     });
     const std::optional<Family> steady = find_converter(lines);
     follow_converter(scan, lines, mains, steady, least_v, section);
-    list_tones(scan, without(lines, steady), section);
+    const bool has_sweep =
+        std::any_of(section.moments.begin(), section.moments.end(), [&](const Moment& moment) {
+            return moment.converter_hz &&
+                   (!steady || std::abs(*moment.converter_hz - steady->fundamental_hz) > 0.01);
+        });
+    list_tones(scan, without(lines, steady), has_sweep, section);
 
     // Close lines lift the floor of the short windows, and sweeping ones that of the long.
     const double half_band_hz = std::min(background_top_hz, 0.45 * scan.rate_hz()) / 2;

@@ -1,0 +1,1 @@
+"""One page that explains a recording: what happened, when, and the likely cause."""

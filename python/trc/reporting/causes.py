@@ -1,0 +1,104 @@
+"""Why a receiver showed its restrictive state: first for each window, then in words."""
+
+from __future__ import annotations
+
+import statistics
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+from .findings import Cause, Reception
+
+# Every kind of cause, as the summary counts it.
+TITLES = {
+    "start-up": "the receiver's start",
+    "signal-fell": "signal fell to a residual, as under a train",
+    "weak-signal": "signal too weak to be sure of",
+    "converter": "a converter harmonic on the signal",
+    "mains": "a mains harmonic on the signal",
+    "tone": "a tone on the signal",
+    "impulse": "impulse",
+    "noise": "noise",
+    "wrong-modulation": "another circuit's keying on the carrier",
+    "clipping": "clipping",
+    "input-lost": "input lost",
+    "code-change": "change of code",
+    "timing": "pulses or gaps out of tolerance",
+    "off-frequency": "carrier off its frequency",
+    "steady-carrier": "carrier without keying",
+    "unknown-word": "a word that is no command",
+    "distorted": "signal distorted or ambiguous",
+}
+DAMAGE_KINDS = ("clipping", "input-lost")
+_DAMAGE = {
+    "not-a-number": "input-lost",
+    "silence": "input-lost",
+    "clipping": "clipping",
+    "overload": "clipping",
+}
+# Below this share of the level, the input may rest on one value for want of noise.
+_LEAST_NOISE_SHARE = 0.01
+
+
+def median_of(values: Iterable[float | None]) -> float | None:
+    known = [value for value in values if value is not None]
+    return statistics.median(known) if known else None
+
+
+class Diagnosis:
+    """What all families have in common. A subclass knows its own receiver's reasons."""
+
+    def __init__(self, reception: Reception) -> None:
+        self.reception = reception
+        self.level_v: float = reception.settings["level"]
+        noise_v = reception.channel.survey.noise_v or 0
+        self._shows_dropouts = noise_v > _LEAST_NOISE_SHARE * self.level_v
+
+    def kind_of(self, record: Any) -> str | None:
+        """What one restrictive window points to; None if it only waits to be sure."""
+        if record.reason in _DAMAGE:
+            return _DAMAGE[record.reason]
+        dropouts = self.reception.channel.dropouts
+        if self._shows_dropouts and dropouts.touches(record.start, record.end):
+            return "input-lost"
+        return self.kind_of_sound(record)
+
+    def kind_of_sound(self, record: Any) -> str | None:
+        raise NotImplementedError
+
+    def most_telling(self, kind: str, records: Sequence[Any]) -> Any:
+        return records[0]
+
+    def describe(self, kind: str, records: Sequence[Any]) -> Cause:
+        """`records` are those of an event that point to this kind."""
+        reasons = {record.reason for record in records}
+        detail = ""
+        if kind == "input-lost":
+            detail = (
+                "Samples are missing from the recording."
+                if "not-a-number" in reasons
+                else "The input stood at one value: look at the probe, the cable and the recorder."
+            )
+        elif kind == "clipping":
+            detail = (
+                "The recorder was overdriven, so nothing is known of the track. Lower its gain."
+            )
+        elif kind == "noise" and (noise_v := self.noise_v(records)):
+            detail = f"{noise_v:.2g} V rms near the carrier hid a level of {self.level_v:g} V."
+        elif kind == "signal-fell":
+            detail = self._fall(records)
+        elif kind == "start-up":
+            detail = "It starts in the restrictive state, until it has heard enough."
+        return Cause(kind, TITLES[kind], detail)
+
+    def noise_v(self, records: Iterable[Any]) -> float | None:
+        return median_of(getattr(record, "noise_v", None) for record in records)
+
+    def _fall(self, records: Sequence[Any]) -> str:
+        threshold = f"the threshold of {self.reception.threshold_v:.2g} V"
+        measured_v = [v for r in records if (v := self.reception.measured_v(r)) is not None]
+        if 2 * len(measured_v) > len(records):
+            return f"About {statistics.median(measured_v):.2g} V was left, below {threshold}."
+        return (
+            f"It is below {threshold}, and too small to measure. A broken rail or a dead"
+            " transmitter would look the same."
+        )

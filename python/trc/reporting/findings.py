@@ -1,0 +1,128 @@
+"""What the passes over a recording have found, for the page to show."""
+
+from __future__ import annotations
+
+import bisect
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from ..circuits import Circuit
+from ..surveying import Survey
+from ..surveying.results import Span
+from .clock import Clock
+from .traces import Dropouts, Spectrogram
+
+RESTRICTIVE_STATES = ("occupied", "no code", "no command")
+_CDMA_CARRIER_HZ = 275.0
+_CONVERTER_REACH_S = 2.5
+
+
+@dataclass
+class ConverterTrack:
+    """The converter's fundamental in each second that the survey found one."""
+
+    times_s: list[float] = field(default_factory=list)
+    fundamentals_hz: list[float] = field(default_factory=list)
+
+    def at(self, time_s: float) -> float | None:
+        index = bisect.bisect(self.times_s, time_s)
+        near = slice(max(index - 1, 0), index + 1)
+        pairs = zip(self.times_s[near], self.fundamentals_hz[near], strict=True)
+        close = [pair for pair in pairs if abs(pair[0] - time_s) <= _CONVERTER_REACH_S]
+        return float(np.interp(time_s, *zip(*close, strict=True))) if close else None
+
+
+@dataclass
+class Channel:
+    number: int
+    survey: Survey
+    converter: ConverterTrack
+    spectrogram: Spectrogram
+    dropouts: Dropouts
+
+
+@dataclass(frozen=True)
+class Cause:
+    """A likely cause. `kind` is one of causes.TITLES; the texts have this event's figures."""
+
+    kind: str
+    headline: str
+    detail: str = ""
+
+
+@dataclass
+class Event:
+    """A stretch in one state, and with one cause if that state is the restrictive one."""
+
+    start: float
+    end: float
+    state: str
+    cause: Cause | None = None
+    telling_record: Any = None
+    number: int = 0
+
+
+@dataclass
+class CloseUp:
+    """A doubtful window. Its components come in the last pass; a damaged window has none."""
+
+    title: str
+    record: Any
+    event: Event | None
+    volts: np.ndarray | None = None
+    components: np.ndarray | None = None
+
+
+@dataclass
+class Reception:
+    """One circuit."""
+
+    circuit: Circuit
+    channel: Channel
+    settings: dict[str, Any]
+    records: list[Any]
+    events: list[Event] = field(default_factory=list)
+    close_ups: list[CloseUp] = field(default_factory=list)
+
+    @property
+    def family(self) -> str:
+        return self.circuit.system.family.name
+
+    @property
+    def carrier_hz(self) -> float:
+        return float(self.settings.get("carrier", _CDMA_CARRIER_HZ))
+
+    @property
+    def threshold_v(self) -> float:
+        """Below this, a signal reads as a residual."""
+        share = self.settings.get("shunt_fraction") or self.settings["residual"]
+        return float(share * self.settings["level"])
+
+    def state_of(self, record: Any) -> str:
+        if self.family == "trc":
+            return str(record.state)
+        if self.family == "alsn":
+            return "no code" if record.code == "none" else str(record.code)
+        return "no command" if record.command is None else f"command {record.command}"
+
+    def measured_v(self, record: Any) -> float | None:
+        """The amplitude, if the receiver found a signal to measure."""
+        if self.family == "trc" and record.carrier_hz is None:
+            return None
+        return record.amplitude or None
+
+
+@dataclass
+class Findings:
+    name: str
+    format: str
+    rate: float
+    duration_s: float
+    clock: Clock
+    moment: Span | None  # that a complaint names
+    channels: list[Channel]
+    receptions: list[Reception]
+    notes: list[str]
+    complaint: str | None  # what was asked for, and not found

@@ -1,0 +1,201 @@
+"""The three passes over a recording: survey it, decode it, and fetch the doubtful windows."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .. import _native
+from ..circuits import Bank, Circuit, Request
+from ..components import Separator
+from ..errors import TrcError
+from ..sources import Recording
+from ..sources.start_time import Start
+from ..surveying import Survey, survey_channels
+from ..surveying.results import Span
+from ..surveying.tally import Fields
+from .causes import median_of
+from .clock import Clock, length_text
+from .events import choose_close_ups, find_events
+from .findings import Channel, CloseUp, ConverterTrack, Findings, Reception
+from .traces import Dropouts, Spectrogram
+
+MOST_CHANNELS = 4
+MOST_CIRCUITS = 12
+MOST_RECORDS = 1_000_000
+LONGEST_S = 24 * 3600
+_MOST_CLOSE_UPS = 12
+_MOST_CLOSE_UPS_A_CIRCUIT = 6
+_LEAST_TOP_HZ = 1000
+_MOST_TOP_HZ = 20_000
+_ROOM_ABOVE_CARRIER_HZ = 200
+
+
+def gather(
+    recording: Recording,
+    numbers: Sequence[int],
+    read: Callable[[], Iterator[np.ndarray]],
+    request: Request,
+    start: Start | None,
+    moment: Span | None,
+) -> Findings:
+    """`read` gives the blocks afresh at each call, with a column for each channel of `numbers`."""
+    if len(numbers) > MOST_CHANNELS:
+        raise TrcError(f"a report holds at most {MOST_CHANNELS} channels")
+    if recording.frames is not None:
+        _check_length(recording.frames / recording.rate, moment)
+    if request.is_explicit:  # a wrong setting is refused before the survey takes its time
+        Bank(request.circuits(dict.fromkeys(numbers)), numbers, recording.rate, None)
+
+    surveys, tracks = _survey(recording, numbers, _limited(read(), recording.rate), request)
+    duration_s = surveys[numbers[0]].duration_s
+    _check_length(duration_s, moment)
+    circuits = request.circuits(surveys)
+    if len(circuits) > MOST_CIRCUITS:
+        raise TrcError(
+            f"a report holds at most {MOST_CIRCUITS} circuits, not {len(circuits)}:"
+            " give --channel or --carrier"
+        )
+    channels = {
+        number: Channel(
+            number,
+            survey,
+            tracks[number],
+            Spectrogram(recording.rate, duration_s, _top_hz(survey, circuits)),
+            Dropouts(recording.rate),
+        )
+        for number, survey in surveys.items()
+    }
+
+    receptions = _decode(recording, channels, circuits, read())
+    for reception in receptions:
+        reception.events = find_events(reception, duration_s)
+        most = min(_MOST_CLOSE_UPS_A_CIRCUIT, _MOST_CLOSE_UPS // len(receptions))
+        reception.close_ups = choose_close_ups(reception, moment, most)
+    _fetch_close_ups(receptions, numbers, recording.rate, read())
+    for reception in receptions:
+        for close_up in reception.close_ups:
+            _take_apart(close_up, reception, recording.rate)
+
+    complaint = request.complaint(surveys)
+    return Findings(
+        name=recording.name,
+        format=recording.format,
+        rate=recording.rate,
+        duration_s=duration_s,
+        clock=Clock(start, duration_s),
+        moment=moment,
+        channels=list(channels.values()),
+        receptions=receptions,
+        notes=[*recording.notes, *([complaint] if complaint else surveys[numbers[0]].notes)],
+        complaint=complaint,
+    )
+
+
+def _check_length(duration_s: float, moment: Span | None = None) -> None:
+    if duration_s > LONGEST_S:
+        raise TrcError(f"a report covers at most {length_text(LONGEST_S)}: split the recording")
+    if moment and not (moment.end > 0 and moment.start <= duration_s):
+        raise TrcError(f"--at lies outside the recording, which lasts {length_text(duration_s)}")
+
+
+def _limited(blocks: Iterable[np.ndarray], rate: float) -> Iterator[np.ndarray]:
+    frames = 0
+    for block in blocks:
+        frames += len(block)
+        _check_length(frames / rate)
+        yield block
+
+
+def _survey(
+    recording: Recording, numbers: Sequence[int], blocks: Iterable[np.ndarray], request: Request
+) -> tuple[dict[int, Survey], dict[int, ConverterTrack]]:
+    tracks: defaultdict[int, ConverterTrack] = defaultdict(ConverterTrack)
+
+    def follow_converter(number: int, moments: list[Fields]) -> None:
+        for moment in moments:
+            if moment["converter_hz"] is not None:
+                tracks[number].times_s.append((moment["start"] + moment["end"]) / 2)
+                tracks[number].fundamentals_hz.append(moment["converter_hz"])
+
+    search = request.search(of_everything=True)
+    surveys = survey_channels(
+        blocks, numbers, recording.rate, search, recording.full_scale, follow_converter
+    )
+    return surveys, tracks
+
+
+def _top_hz(survey: Survey, circuits: Iterable[Circuit]) -> float:
+    carriers_hz = [signal.carrier for signal in survey.signals]
+    carriers_hz += [circuit.settings.get("carrier", 0) for circuit in circuits]
+    top_hz = max(carriers_hz, default=0) + _ROOM_ABOVE_CARRIER_HZ
+    return float(np.clip(top_hz, _LEAST_TOP_HZ, _MOST_TOP_HZ))
+
+
+def _decode(
+    recording: Recording,
+    channels: dict[int, Channel],
+    circuits: Sequence[Circuit],
+    blocks: Iterable[np.ndarray],
+) -> list[Reception]:
+    bank = Bank(circuits, list(channels), recording.rate, recording.full_scale)
+    records: list[list[Any]] = [[] for _ in circuits]
+    for block in blocks:
+        for own, new in zip(records, bank.push(block), strict=True):
+            own += new
+        if sum(map(len, records)) > MOST_RECORDS:
+            raise TrcError(
+                f"a report holds at most {MOST_RECORDS} records: give a longer --hop or fewer"
+                " circuits, or split the recording"
+            )
+        for channel, volts in zip(channels.values(), block.T, strict=True):
+            channel.spectrogram.push(volts)
+            channel.dropouts.push(volts)
+    bank.finish()
+    return [
+        Reception(circuit, channels[circuit.channel], decoder.settings, own)
+        for circuit, decoder, own in zip(circuits, bank.decoders, records, strict=True)
+    ]
+
+
+def _fetch_close_ups(
+    receptions: Iterable[Reception],
+    numbers: Sequence[int],
+    rate: float,
+    blocks: Iterable[np.ndarray],
+) -> None:
+    wanted = []
+    for reception in receptions:
+        for close_up in reception.close_ups:
+            first, end = round(close_up.record.start * rate), round(close_up.record.end * rate)
+            close_up.volts = np.zeros(end - first, np.float32)
+            wanted.append((first, end, numbers.index(reception.circuit.channel), close_up.volts))
+    last = max((end for _, end, _, _ in wanted), default=0)
+    done = 0
+    for block in blocks:
+        for first, end, column, volts in wanted:
+            low, high = max(first, done), min(end, done + len(block))
+            if low < high:
+                volts[low - first : high - first] = block[low - done : high - done, column]
+        done += len(block)
+        if done >= last:
+            break
+
+
+def _take_apart(close_up: CloseUp, reception: Reception, rate: float) -> None:
+    volts = close_up.volts
+    if volts is None or close_up.record.reason in ("clipping", "overload"):
+        return
+    if not np.isfinite(volts).all():
+        return
+    if reception.family == "trc":
+        _, close_up.components = Separator(reception.circuit.decoder(rate, None)).push(volts)
+        return
+    usual_v = median_of(record.amplitude for record in reception.records if record.reason is None)
+    amplitude_v = max(close_up.record.amplitude or 0, usual_v or reception.settings["level"])
+    close_up.components = _native.cab_components(
+        volts, rate, reception.family, reception.carrier_hz, amplitude_v
+    ).T

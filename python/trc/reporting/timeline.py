@@ -1,0 +1,132 @@
+"""A circuit over time: its state, its signal against the threshold, and the band around it."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from operator import attrgetter
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+
+from . import drawing
+from .drawing import extremes, is_narrow, legend_above, set_time_axis
+from .events import is_incident
+from .findings import Findings, Reception
+from .spectra import draw_around_carrier
+
+Stretch = tuple[float, float, str]
+
+# From the most permissive to the most restrictive, which is drawn on top.
+_COLOURS = {
+    "clear": drawing.GREEN,
+    "green": drawing.GREEN,
+    "reserve": "#9fb4d0",
+    "yellow": drawing.YELLOW,
+    "red-yellow": drawing.RED_YELLOW,
+    "white": "#e4e7eb",
+    "none": drawing.NONE,
+    "red": drawing.RED,
+    "occupied": drawing.RED,
+}
+_MOST_POINTS = 900
+_STEPS = 500  # The shortest drop is drawn this share of the width, so that it shows in an hour.
+
+
+def timeline(findings: Findings, reception: Reception, width_in: float) -> Figure:
+    lanes = _lanes(reception, findings.duration_s)
+    heights_in = (0.34 * len(lanes) + 0.2, 1.8, 1.9)
+    figure = Figure((width_in, sum(heights_in) + 1.45), layout="constrained")
+    states, levels, band = figure.subplots(3, sharex=True, height_ratios=heights_in)
+    _draw_states(states, reception, lanes, findings.duration_s)
+    _draw_levels(levels, reception)
+    draw_around_carrier(band, reception)
+    set_time_axis(band, findings)
+    if moment := findings.moment:
+        style = {"color": drawing.MOMENT, "alpha": 0.2, "linewidth": 1.5}
+        levels.axvspan(moment.start, moment.end, label="time asked about", **style)
+    legend_above(levels)
+    return figure
+
+
+def _lanes(reception: Reception, duration_s: float) -> dict[str, list[Stretch]]:
+    fields = {"trc": ["state"], "alsn": ["code", "aspect"], "cdma": ["aspect"]}[reception.family]
+    lanes = {}
+    for field in fields:
+        runs = itertools.groupby(reception.records, attrgetter(field))
+        changes = [(next(records).end, value) for value, records in runs]
+        if changes[0][1] in ("occupied", "none", "red"):
+            changes[0] = (0, changes[0][1])
+        ends_s = [time_s for time_s, _ in changes[1:]] + [duration_s]
+        lanes[field] = [(s, end, value) for (s, value), end in zip(changes, ends_s, strict=True)]
+    return lanes
+
+
+def _bars(stretches: Sequence[Stretch], value: str, step_s: float) -> list[tuple[float, float]]:
+    """Start and length of those with that value, joined where they could not be told apart."""
+    bars: list[list[float]] = []
+    for start, end, own in stretches:
+        if own != value:
+            continue
+        if not bars or start > bars[-1][1] + step_s / 2:
+            bars.append([start, end])
+        bars[-1][1] = max(end, start + step_s)
+    return [(start, end - start) for start, end in bars]
+
+
+def _draw_states(
+    axes: Axes, reception: Reception, lanes: dict[str, list[Stretch]], duration_s: float
+) -> None:
+    present = {value for stretches in lanes.values() for _, _, value in stretches}
+    values = [*sorted(present - set(_COLOURS)), *(value for value in _COLOURS if value in present)]
+    handles = []
+    for value in values:
+        colour = _COLOURS.get(value, _COLOURS["reserve"])
+        for row, stretches in enumerate(lanes.values()):
+            bars = _bars(stretches, value, duration_s / _STEPS)
+            axes.broken_barh(bars, (-row - 0.42, 0.84), facecolor=colour)
+        is_relative = value == "clear" and reception.circuit.is_level_measured
+        handles.append(
+            Patch(color=colour, label=value + " (level from the recording)" * is_relative)
+        )
+    legend_above(axes, handles)
+
+    room_s = duration_s / (14 if is_narrow(axes) else 40)
+    free_s = 0.0
+    for event in reception.events:
+        if is_incident(event) and event.start >= free_s:
+            axes.text(event.start, 0.5, f"#{event.number}", fontsize=8, va="bottom")
+            free_s = event.start + room_s * (1 + (event.number > 99) / 3)
+        if event.state.startswith("command") and event.end - event.start > room_s:
+            middle_s = (event.start + event.end) / 2
+            axes.text(middle_s, 0, event.state.split()[1], ha="center", va="center", fontsize=8)
+    axes.set_yticks([-row for row in range(len(lanes))], list(lanes))
+    axes.set_ylim(0.5 - len(lanes), 1.1)
+    axes.tick_params(length=0)
+    axes.spines[["left", "bottom"]].set_visible(False)
+
+
+def _draw_levels(axes: Axes, reception: Reception) -> None:
+    records, level_v = reception.records, reception.settings["level"]
+    times_s = np.array([(record.start + record.end) / 2 for record in records])
+    measured_v = np.array([reception.measured_v(record) for record in records], float)
+    firsts, least_v, most_v = extremes(measured_v, _MOST_POINTS)
+    style = {"color": drawing.SIGNAL, "linewidth": 1.2}
+    if firsts.size < measured_v.size:
+        axes.fill_between(times_s[firsts], least_v, most_v, label="signal", **style)
+    else:
+        axes.plot(times_s, measured_v, ".-", markersize=3, label="signal", **style)
+
+    _, _, is_missing = extremes(np.isnan(measured_v).astype(float), _MOST_POINTS)
+    if (missing_s := times_s[firsts][is_missing > 0]).size:
+        style = {"color": drawing.FAINT, "markersize": 3, "clip_on": False}
+        axes.plot(missing_s, np.zeros(missing_s.size), "x", label="none found", **style)
+
+    source = ", from the recording" * reception.circuit.is_level_measured
+    axes.axhline(level_v, color=drawing.INK, linestyle=":", linewidth=1, label="level" + source)
+    axes.axhline(reception.threshold_v, color=drawing.RED, dashes=(5, 3), lw=1, label="threshold")
+    tallest_v = np.nanpercentile(np.append(measured_v, level_v), 99.5)
+    axes.set_ylim(0, 1.15 * max(tallest_v, level_v))
+    axes.set_ylabel("signal, V peak")

@@ -1,0 +1,144 @@
+"""Why a track circuit read occupied."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+from .causes import TITLES, Diagnosis, median_of
+from .findings import Cause, Reception
+
+# A window that speaks this strongly against the signal has lost it; interference only raises doubt.
+_ABSENT_NATS = -6
+_SURELY_ABSENT_NATS = -15
+_WEAK_SHARE = 0.8
+_RAISED_NOISE = 1.8
+_IMPULSE_OVER_NOISE = 5
+_MAINS_REACH_HZ = 0.7
+_CONVERTER_REACH_HZ = 3
+_CROSSING_REACH_S = 20
+
+
+class TrackDiagnosis(Diagnosis):
+    def __init__(self, reception: Reception) -> None:
+        super().__init__(reception)
+        clear = [record for record in reception.records if record.state == "clear"]
+        self._usual_noise_v = self.noise_v(clear) or self.noise_v(reception.records) or 0
+        self._usual_impulse_v = median_of(record.impulse_v or 0 for record in clear) or 0
+
+    def kind_of_sound(self, record: Any) -> str | None:
+        if record.reason == "wrong-modulation":
+            return "wrong-modulation"
+        if record.reason == "residual":
+            return "signal-fell"
+        noise_v = record.noise_v or 0
+        is_noisier = noise_v > _RAISED_NOISE * self._usual_noise_v
+        has_impulse = (record.impulse_v or 0) > max(
+            _IMPULSE_OVER_NOISE * noise_v, 2 * self._usual_impulse_v, 3 * record.amplitude
+        )
+        if record.reason == "impulses" or (
+            has_impulse and (is_noisier or record.reason == "noise")
+        ):
+            return "impulse"
+        if record.reason == "noise":
+            return "noise"
+
+        has_line = (record.line_v or 0) > self.reception.threshold_v
+        is_weak = record.amplitude < _WEAK_SHARE * self.level_v
+        if record.margin < (_SURELY_ABSENT_NATS if has_line else _ABSENT_NATS) and is_weak:
+            return "signal-fell"
+        if record.reason == "fading":
+            return None
+        if has_line or record.reason == "interference":
+            return self._source_of_line(record)[0]
+        if is_noisier:
+            return "noise"
+        if has_impulse and not record.present:
+            return "impulse"
+        return "weak-signal" if is_weak or not record.present else None
+
+    def _converter_hz(self, record: Any) -> float | None:
+        surveyed_hz = self.reception.channel.converter.at((record.start + record.end) / 2)
+        return surveyed_hz or record.converter_hz
+
+    def _source_of_line(self, record: Any) -> tuple[str, int]:
+        """The kind of the line on the signal, and its order as a harmonic."""
+        line_hz, slack_hz = record.line_hz, 0
+        if line_hz is None:
+            line_hz, slack_hz = (
+                self.reception.carrier_hz,
+                1.5 * self.reception.settings["modulation"],
+            )
+        mains_hz = self.reception.channel.survey.mains_hz or record.mains_hz
+        sources = (
+            ("mains", mains_hz, _MAINS_REACH_HZ),
+            ("converter", self._converter_hz(record), _CONVERTER_REACH_HZ + slack_hz),
+        )
+        misses = []
+        for kind, fundamental_hz, reach_hz in sources:
+            if fundamental_hz and (order := round(line_hz / fundamental_hz)):
+                misses.append((abs(line_hz - order * fundamental_hz) / reach_hz, kind, order))
+        miss, kind, order = min(misses, default=(2, "", 0))
+        return (kind, order) if miss <= 1 else ("tone", 0)
+
+    def most_telling(self, kind: str, records: Sequence[Any]) -> Any:
+        if kind == "signal-fell":
+            return records[0]
+        return min(records, key=lambda record: record.margin)
+
+    def describe(self, kind: str, records: Sequence[Any]) -> Cause:
+        if kind in ("converter", "mains", "tone"):
+            return self._describe_line(kind, records)
+        if kind == "impulse":
+            tallest_v = max(record.impulse_v or 0 for record in records)
+            detail = f"Up to {tallest_v:.3g} V, against a level of {self.level_v:g} V."
+        elif kind == "weak-signal":
+            amplitude_v = median_of(record.amplitude for record in records)
+            detail = (
+                f"About {amplitude_v:.2g} V, with a level of {self.level_v:g} V and"
+                f" {self.noise_v(records) or 0:.2g} V rms of noise. Wet ballast, a poor shunt or a"
+                " weak generator would do this."
+            )
+        elif kind == "wrong-modulation":
+            keying_hz = median_of(
+                record.adjacent_modulation_hz
+                for record in records
+                if abs((record.adjacent_hz or 0) / self.reception.carrier_hz - 1) < 0.02
+            )
+            detail = f"It is keyed at {keying_hz:.1f} Hz. " if keying_hz else ""
+            detail += "Check the modulation setting, and the generators of this carrier."
+        else:
+            return super().describe(kind, records)
+        return Cause(kind, TITLES[kind], detail)
+
+    def _describe_line(self, kind: str, records: Sequence[Any]) -> Cause:
+        order = Counter(self._source_of_line(r)[1] for r in records).most_common(1)[0][0]
+        own = [record for record in records if self._source_of_line(record)[1] == order]
+        worst = self.most_telling(kind, [r for r in own if r.line_hz is not None] or own)
+        subject = "a tone" if kind == "tone" else f"{kind} harmonic {order}"
+        if worst.line_hz is None:
+            headline = "lines of no known source" if kind == "tone" else subject
+            return Cause(kind, f"{headline} lay beside the carrier")
+
+        offset_hz = worst.line_hz - self.reception.carrier_hz
+        place = "the carrier"
+        if abs(offset_hz) > self.reception.settings["modulation"] / 2:
+            place = f"the {'upper' if offset_hz > 0 else 'lower'} sideband"
+        detail = f"{worst.line_v:.2g} V at {worst.line_hz:.1f} Hz"
+        if kind != "tone":
+            detail += f", from a fundamental of {worst.line_hz / order:.2f} Hz"
+        if kind == "converter" and self._crosses_carrier(order, worst):
+            return Cause(kind, f"{subject} crossed the carrier", f"{detail}, was on {place}.")
+        return Cause(kind, f"{subject} lay on {place}", f"{detail}.")
+
+    def _crosses_carrier(self, order: int, record: Any) -> bool:
+        """Whether that harmonic is on either side of the carrier, shortly before and after."""
+        track = self.reception.channel.converter
+        steps_s = range(-_CROSSING_REACH_S, _CROSSING_REACH_S + 1)
+        offsets_hz = [
+            order * hz - self.reception.carrier_hz
+            for step_s in steps_s
+            if (hz := track.at(record.start + step_s))
+        ]
+        return min(offsets_hz, default=0) < -1 and max(offsets_hz, default=0) > 1
