@@ -1,5 +1,6 @@
 #pragma once
 
+#include "dsp/alsn/evidence.h"
 #include "dsp/alsn/joint_fit.h"
 
 namespace gr::trc::dsp::alsn {
@@ -32,39 +33,23 @@ public:
     Reader(const alsn_receiver_settings& settings, const std::vector<Pattern>& patterns,
            std::size_t size, bool guard_changes);
 
-    std::size_t size() const { return d_evidence.size(); }
-    //! Reads the last size() values.
+    //! Reads the last `size` values.
     Reading read(const Input& input);
     //! That of the last reading.
     const Fit& fit() const { return *d_fit; }
 
 private:
-    void measure_noise();
-    void weigh_evidence(const Signal& signal);
-    double score(double Edge::*time) const;
-    double margin_nats();
-    double sure_amplitude() const;
     const char* absence() const;
-    const char* shape_fault();
-    bool is_uneven() const;
-    bool is_contradicted(double least_steps) const;
-    bool hides_edges() const;
-    double steepness() const;
-    bool is_inverted() const;
-    double lead_over_noise_nats() const;
-    bool keeps_time(const std::vector<alsn_element>& elements) const;
+    const char* shape_fault(const Evidence& evidence) const;
+    bool keeps_time(const std::vector<alsn_element>& elements, const Evidence& evidence) const;
+    double margin_nats(Evidence evidence);
 
     alsn_receiver_settings d_settings;
     bool d_guard_changes;
     Channels d_log_priors;
     JointFit d_joint_fit;
+    std::size_t d_size;
     const Fit* d_fit = nullptr;
-
-    //! The log-likelihood ratio of a pulse over a gap, for each value.
-    std::vector<double> d_evidence;
-    //! The evidence of one value that is at a pulse's full height.
-    double d_step_nats = 0;
-    double d_noise_rms = 0;
 };
 
 } // namespace gr::trc::dsp::alsn

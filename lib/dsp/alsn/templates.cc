@@ -166,8 +166,8 @@ Placement Templates::search_edges(const Series& envelope)
     return best->placement;
 }
 
-double Templates::best_rival(const std::vector<double>& evidence, Code code, const Channels& bonus,
-                             bool changes)
+Rivals Templates::best_rivals(const std::vector<double>& evidence, Code code, const Channels& bonus,
+                              bool changes)
 {
     for (std::size_t k = 0; k < d_size; ++k)
         d_evidence[k + 1] = d_evidence[k] + evidence[k];
@@ -197,9 +197,10 @@ double Templates::best_rival(const std::vector<double>& evidence, Code code, con
                       d_best_head.data(), d_best_tail.data());
         }
     }
+    Rivals rivals{best, best};
     for (std::size_t k = 0; k <= d_size; ++k)
-        best = std::max<double>(best, d_best_head[k] + d_best_tail[k]);
-    return best;
+        rivals.changing = std::max<double>(rivals.changing, d_best_head[k] + d_best_tail[k]);
+    return rivals;
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -17,6 +17,11 @@ inline constexpr int most_line_degree = 5;
 using Polynomials = std::array<std::vector<double>, most_line_degree + 1>;
 Polynomials make_polynomials(std::size_t size);
 
+struct Rivals {
+    double steady;   //!< The best score of one code, or none, throughout the window.
+    double changing; //!< That of one that changes to another; the same if that is not tried.
+};
+
 //! Every pattern at every shift and speed, for windows of one size.
 class Templates
 {
@@ -39,14 +44,14 @@ public:
     Placement search_edges(const Series& envelope);
 
     /*!
-     * The best score of anything more restrictive than `code`, which is not none.
+     * The best scores of anything more restrictive than `code`, which is not none.
      *
      * \param evidence  For each value, the log-likelihood ratio of a pulse over a gap. A score is
      *                  the sum over the pulses, plus the channel's bonus.
      * \param changes   Also try one such code changing to another, anywhere in the window.
      */
-    double best_rival(const std::vector<double>& evidence, Code code, const Channels& bonus,
-                      bool changes);
+    Rivals best_rivals(const std::vector<double>& evidence, Code code, const Channels& bonus,
+                       bool changes);
 
 private:
     struct Template {

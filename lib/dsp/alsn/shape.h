@@ -1,0 +1,23 @@
+// Tests of whether a fit has the shape of a code at all, and its measured lengths.
+#pragma once
+
+#include "dsp/alsn/model.h"
+
+namespace gr::trc::dsp::alsn {
+
+//! Crosstalk between the pulses of a code must not make a code with more pulses of it.
+bool is_uneven(const Fit& fit);
+
+//! Whether bells hide so much that the rest proves nothing.
+bool hides_edges(const Fit& fit);
+
+//! Whether the carrier swells and fades, as in a beat, rather than being switched.
+bool has_soft_edges(const Fit& fit);
+
+//! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
+bool is_inverted(const Fit& fit);
+
+//! Each pulse and gap of the pattern, averaged over the window.
+std::vector<alsn_element> measure_elements(const Keying& keying);
+
+} // namespace gr::trc::dsp::alsn
