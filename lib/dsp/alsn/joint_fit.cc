@@ -1,6 +1,7 @@
 #include "dsp/alsn/joint_fit.h"
 
 #include "dsp/alsn/converters.h"
+#include "dsp/alsn/predictability.h"
 
 #include <algorithm>
 
@@ -228,14 +229,10 @@ double JointFit::residual_quantile(double share)
     return std::sqrt(quantile(d_powers, share));
 }
 
-// The residual of a right fit is noise, which changes from one independent value to the next.
-bool JointFit::is_poor()
+bool JointFit::is_poor() const
 {
-    d_powers.resize(d_size - 3);
-    for (std::size_t k = 0; k < d_powers.size(); ++k)
-        d_powers[k] = power(d_fit.residual[k + 3] - d_fit.residual[k]);
-    const double noise_power = quantile(d_powers, 0.5) / (2 * std::log(2));
-    return d_fit.misfit / d_size > 1.4 * noise_power + square(least_poor_misfit * d_fit.scale);
+    const double expected = 1.4 * fast_noise_power(d_fit.residual);
+    return d_fit.misfit / d_size > expected + square(least_poor_misfit * d_fit.scale);
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -1,5 +1,6 @@
 #include "dsp/alsn/predictability.h"
 
+#include "dsp/alsn/converters.h"
 #include "dsp/hermitian.h"
 
 #include <array>
@@ -33,6 +34,15 @@ double innovation_power(const Series& values)
             energy -= (std::conj(correlation[i]) * taps[i]).real();
     }
     return std::max(energy, 0.0) / (values.size() - order * spacing);
+}
+
+double fast_noise_power(const Series& residual)
+{
+    constexpr auto apart = static_cast<std::size_t>(steps_per_independent_value);
+    std::vector<float> powers(residual.size() - apart);
+    for (std::size_t k = 0; k < powers.size(); ++k)
+        powers[k] = power(residual[k + apart] - residual[k]);
+    return quantile(powers, 0.5) / (2 * std::log(2));
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -12,4 +12,7 @@ namespace gr::trc::dsp::alsn {
  */
 double innovation_power(const Series& values);
 
+//! The power of a residual's noise, from its quick changes: a wrong fit hardly adds to those.
+double fast_noise_power(const Series& residual);
+
 } // namespace gr::trc::dsp::alsn

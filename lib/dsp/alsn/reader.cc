@@ -15,7 +15,7 @@ constexpr double search_nats = 20;
 constexpr double forged_steps = 2.2;
 constexpr double forgery_nats = 7;
 // What a rival can lose by lying between the shifts and speeds that are tried.
-constexpr double coarseness_steps = 1;
+constexpr double coarseness_steps = 1.5;
 // A stretch against the candidate may be this long, or under weak bells as long as one of them.
 constexpr double contradiction_steps = 2;
 constexpr double weak_bell_steps = 3.8;

@@ -1,5 +1,7 @@
 #include "dsp/alsn/shape.h"
 
+#include "dsp/alsn/predictability.h"
+
 #include <algorithm>
 #include <numeric>
 
@@ -11,6 +13,7 @@ constexpr double least_measured_share = 0.3;
 constexpr double least_visible_share = 0.5;
 // The mean change over the 80 ms about an edge, in heights: 1 if keyed, and 0.4 for a beat.
 constexpr double least_steepness = 0.7;
+constexpr double least_single_steepness = 0.55;
 constexpr double most_left_in_break = 0.12;
 } // namespace
 
@@ -48,6 +51,7 @@ bool hides_edges(const Fit& fit)
 bool has_soft_edges(const Fit& fit)
 {
     const Series& signal = fit.signal.values;
+    const double noise_rms = std::sqrt(fast_noise_power(fit.residual));
     double change = 0;
     double heights = 1e-30;
     for (const Pulse& pulse : fit.keying.pulses) {
@@ -56,8 +60,12 @@ bool has_soft_edges(const Fit& fit)
             const int k = std::lround(edge.found);
             if (!edge.measured || k < 2 || k + 2 >= static_cast<int>(fit.residual.size()))
                 continue;
-            change += ((signal[k + inwards] - signal[k - inwards]) * turn).real();
-            heights += fit.keying.height(pulse);
+            const double step = ((signal[k + inwards] - signal[k - inwards]) * turn).real();
+            const double height = fit.keying.height(pulse);
+            if (step + 3 * noise_rms < least_single_steepness * height)
+                return true;
+            change += step;
+            heights += height;
         }
     }
     return change < least_steepness * heights;
