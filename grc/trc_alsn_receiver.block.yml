@@ -45,8 +45,8 @@ parameters:
   dtype: real
   default: '0.5'
   hide: part
-- id: tolerance
-  label: Tolerance (s)
+- id: timing_tolerance
+  label: Timing Tolerance (s)
   category: Decision
   dtype: real
   default: '0.06'
@@ -111,9 +111,9 @@ templates:
   make: |-
     trc.alsn_receiver(
         rate=${rate}, carrier=${carrier}, level=${level}, receiver=${receiver}, system=${system},
-        window=${window}, hop=${hop}, residual=${residual}, tolerance=${tolerance},
-        margin=${margin}, priors=${priors}, confirm=${confirm}, hold=${hold},
-        full_scale=${full_scale})
+        window=${window}, hop=${hop}, residual=${residual},
+        timing_tolerance=${timing_tolerance}, margin=${margin}, priors=${priors},
+        confirm=${confirm}, hold=${hold}, full_scale=${full_scale})
   callbacks:
   - set_rate(${rate})
   - set_carrier(${carrier})
@@ -121,7 +121,7 @@ templates:
   - set_receiver(${receiver})
   - configure(window=${window}, hop=${hop})
   - set_residual(${residual})
-  - set_tolerance(${tolerance})
+  - set_timing_tolerance(${timing_tolerance})
   - set_margin(${margin})
   - set_priors(${priors})
   - set_confirm(${confirm})
@@ -139,7 +139,7 @@ documentation: |-
   System: alsn, or a definition file with your own timings.
   Window, Hop: the input that one reading rests on, and the time between readings.
   Residual: a code weaker than this share of the level reads as none.
-  Tolerance: how far a pulse or a gap may be from its length.
+  Timing Tolerance: how far a pulse or a gap may be from its length.
   Margin: the lead that a code needs over every more restrictive one.
   Priors: weights of green, yellow, red-yellow and none.
   Confirm: how long a more permissive code is read before the aspect shows it.

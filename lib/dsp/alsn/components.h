@@ -8,6 +8,8 @@
 
 namespace gr::trc::dsp::alsn {
 
+inline constexpr double on_carrier_hz = 1.6;
+
 //! The power line v_E, or another sinusoid. Its envelope is a polynomial, so that it may drift.
 struct PowerLine {
     double turns_per_step = 0; //!< At the middle of the window.
@@ -16,6 +18,7 @@ struct PowerLine {
     double amplitude = 0; //!< In levels.
 
     double offset_hz() const { return turns_per_step / step_s; }
+    bool is_on_carrier() const { return std::abs(offset_hz()) < on_carrier_hz; }
     //! Writes its unit phasor at each step.
     void write_phasors(Series& phasors) const;
 };

@@ -1,9 +1,9 @@
 #include "dsp/alsn/joint_fit.h"
 
 #include "dsp/alsn/converters.h"
-#include "dsp/alsn/predictability.h"
 
 #include <algorithm>
+#include <functional>
 
 namespace gr::trc::dsp::alsn {
 
@@ -13,7 +13,6 @@ constexpr int most_rounds = 3;
 constexpr std::size_t most_lines = 5;
 constexpr double steps_per_bell = 18;
 constexpr double whole_band_hz = 0.5 / step_s;
-constexpr double on_carrier_hz = 1.6;
 
 // A code is itself a comb of lines near the carrier, so a line there must have this share of the
 // residual's energy. No line of a code has so much, since they come in pairs.
@@ -25,12 +24,6 @@ constexpr double far_share = 0.18;
 constexpr double least_bell = 0.35;
 constexpr double least_line = 0.04;
 constexpr double plain_line = 3;
-constexpr double least_poor_misfit = 0.06;
-
-bool is_on_carrier(const PowerLine& line)
-{
-    return std::abs(line.offset_hz()) < on_carrier_hz;
-}
 
 template <class T, class Predicate>
 void erase_if(std::vector<T>& values, Predicate&& is_unwanted)
@@ -77,6 +70,7 @@ void JointFit::start_with_interference()
 
     // A power line on the carrier cannot be told from the signal's own mean until both are fitted.
     std::vector<PowerLine>& lines = d_fit.lines;
+    const auto is_on_carrier = std::mem_fn(&PowerLine::is_on_carrier);
     if (std::none_of(lines.begin(), lines.end(), is_on_carrier)) {
         d_line_search.analyse(d_fit.residual);
         lines.push_back(d_line_search.strongest(0.1 - on_carrier_hz, on_carrier_hz - 0.1));
@@ -93,7 +87,7 @@ void JointFit::start_with_interference()
     for (std::size_t k = 0; k < d_size; ++k)
         d_scratch[k] *= d_fit.remainder[k];
     fit_signal(d_templates.search(d_scratch, d_model.weights(), {}, line.degree));
-    if (is_poor())
+    if (d_fit.is_poor())
         try_from_edges(start);
 }
 
@@ -227,12 +221,6 @@ double JointFit::residual_quantile(double share)
     d_powers.resize(d_size);
     std::transform(d_fit.residual.begin(), d_fit.residual.end(), d_powers.begin(), power<double>);
     return std::sqrt(quantile(d_powers, share));
-}
-
-bool JointFit::is_poor() const
-{
-    const double expected = 1.4 * fast_noise_power(d_fit.residual);
-    return d_fit.misfit / d_size > expected + square(least_poor_misfit * d_fit.scale);
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -36,7 +36,6 @@ private:
     void drop_weak_lines();
 
     double residual_quantile(double share);
-    bool is_poor() const;
 
     std::size_t d_size;
     Templates d_templates;

@@ -1,5 +1,7 @@
 #include "dsp/alsn/model.h"
 
+#include "dsp/alsn/predictability.h"
+
 #include <algorithm>
 
 namespace gr::trc::dsp::alsn {
@@ -17,6 +19,11 @@ constexpr double drift[most_line_degree + 1] = {1, 1, 0.15, 0.03, 0.008, 0.003};
 constexpr double harmless_drift = 0.15;
 
 } // namespace
+
+bool Fit::is_poor() const
+{
+    return misfit / residual.size() > 1.4 * fast_noise_power(residual) + square(0.06 * scale);
+}
 
 Model::Model(std::size_t size)
     : d_size(size), d_polynomials(make_polynomials(size)), d_solver(size), d_carrier(size),

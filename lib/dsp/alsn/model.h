@@ -34,6 +34,9 @@ struct Fit : Components {
     Series remainder;       //!< The residual as it was before any signal was fitted.
     double misfit = 0;      //!< The objective function: the residual's energy.
     double noise_power = 0; //!< Of one value, were the residual white.
+
+    //! Whether the residual is more than noise.
+    bool is_poor() const;
 };
 
 /*!

@@ -75,8 +75,7 @@ const char* Reader::absence() const
         return "noise";
     const bool steady =
         std::any_of(d_fit->lines.begin(), d_fit->lines.end(), [this](const auto& line) {
-            return std::abs(line.offset_hz()) < most_offset_hz &&
-                   line.amplitude >= d_settings.residual;
+            return line.is_on_carrier() && line.amplitude >= d_settings.residual;
         });
     return steady ? "steady-carrier" : "no-signal";
 }
@@ -84,7 +83,7 @@ const char* Reader::absence() const
 const char* Reader::shape_fault(const Evidence& evidence) const
 {
     const Fit& fit = *d_fit;
-    if (is_uneven(fit) || evidence.contradicts(contradiction_steps))
+    if (is_uneven(fit) || leans_on_line(fit) || evidence.contradicts(contradiction_steps))
         return "irregular";
     if (hides_edges(fit))
         return "impulses";

@@ -2,6 +2,7 @@
 
 #include "dsp/alsn/converters.h"
 #include "dsp/alsn/crackle_filter.h"
+#include "dsp/alsn/dropout.h"
 #include "dsp/alsn/mains_meter.h"
 #include "dsp/alsn/reader.h"
 #include "dsp/checks.h"
@@ -46,7 +47,7 @@ const alsn_receiver_settings& validated(const alsn_receiver_settings& s)
                     "s with these timings");
     require_between("hop", s.hop_s, step_s, s.window_s, "s (the window)");
     require_between("residual", s.residual, 0.05, 1);
-    require_between("tolerance", s.tolerance_s, 0.005, 0.1, "s");
+    require_between("timing_tolerance", s.tolerance_s, 0.005, 0.1, "s");
     require_between("margin", s.margin_nats, 0, 100, "nats");
     require(s.priors.size() == 4, "priors must be four weights: green, yellow, red-yellow, none");
     for (const double prior : s.priors)
@@ -181,13 +182,14 @@ Receiver::Record Receiver::receive(const Frame& frame)
     Record record;
     record.start_s = frame.start_s;
     record.end_s = frame.end_s;
-    record.reason = reason(
-        check_health(frame.samples, frame.size, d_settings.level_v, d_settings.full_scale_v));
+    const Settings& s = d_settings;
+    const Health health = check_health(frame.samples, frame.size, s.level_v, s.full_scale_v);
+    record.reason = reason(health == Health::sound && has_dropout(frame) ? Health::silence : health);
     if (record.reason) {
         d_code = Code::none;
         d_cab.lose_code();
     } else {
-        d_code = d_stages->read(frame, d_settings, record);
+        d_code = d_stages->read(frame, s, record);
         const bool may_be_changing = d_code == Code::none && d_cab.shows_code();
         d_cab.update(frame.end_s, d_code, may_be_changing ? d_stages->read_latest() : Code::none);
     }

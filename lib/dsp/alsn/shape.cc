@@ -92,6 +92,14 @@ bool is_inverted(const Fit& fit)
     return std::abs(left) < most_left_in_break * energy;
 }
 
+bool leans_on_line(const Fit& fit)
+{
+    const bool has_line = std::any_of(fit.lines.begin(), fit.lines.end(), [&fit](const auto& line) {
+        return line.is_on_carrier() && line.amplitude > fit.scale / 4;
+    });
+    return has_line && !fit.keying.coherent_turns_per_step() && fit.is_poor();
+}
+
 std::vector<alsn_element> measure_elements(const Keying& keying)
 {
     const std::vector<double>& nominal_s = keying.placement.pattern->lengths_s;

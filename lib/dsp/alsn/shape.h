@@ -17,6 +17,12 @@ bool has_soft_edges(const Fit& fit);
 //! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
 bool is_inverted(const Fit& fit);
 
+/*!
+ * A line on the carrier can bend to half the height of another code, whose pulses and gaps then
+ * both pass for pulses, in opposite phases. So with such a line, phases that jump need a close fit.
+ */
+bool leans_on_line(const Fit& fit);
+
 //! Each pulse and gap of the pattern, averaged over the window.
 std::vector<alsn_element> measure_elements(const Keying& keying);
 

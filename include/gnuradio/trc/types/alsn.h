@@ -49,7 +49,8 @@ struct alsn_receiver_settings {
         visit("window", window_s, "Input that one reading rests on, s.");
         visit("hop", hop_s, "Time from one reading to the next, s.");
         visit("residual", residual, "A code weaker than this share of the level reads as none.");
-        visit("tolerance", tolerance_s, "How far a pulse or a gap may be from its length, s.");
+        visit("timing_tolerance", tolerance_s,
+              "How far a pulse or a gap may be from its length, s.");
         visit("margin", margin_nats,
               "Lead that a code needs over every more restrictive one, nats.");
         visit("priors", priors, "Prior weights of green, yellow, red-yellow and none.");
