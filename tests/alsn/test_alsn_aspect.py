@@ -47,7 +47,7 @@ def test_a_longer_confirmation_delays_only_the_more_permissive_aspect():
 
 
 def test_a_break_at_an_insulated_joint_is_bridged_by_a_longer_hold():
-    sequence = "green:8,none:1.5,green:10"
+    sequence = "green:7,none:2,green:10"
     assert aspects(run(sequence, 18)) == ["red", "green", "white", "green"]
     assert aspects(run(sequence, 18, hold=5)) == ["red", "green"]
 

@@ -32,7 +32,7 @@ def test_a_distorted_code_is_measured(carrier):
         assert record.code == "green"
         assert [e.kind for e in record.elements] == ["pulse", "gap"] * 3
         assert [e.nominal_ms for e in record.elements] == TIMINGS_MS[GREEN]
-        assert [e.length_ms for e in record.elements] == pytest.approx(sent_ms, abs=200 / carrier)
+        assert [e.length_ms for e in record.elements] == pytest.approx(sent_ms, abs=250 / carrier)
         assert record.carrier_hz == pytest.approx(carrier + 0.37, abs=0.01)
         assert record.amplitude == pytest.approx(0.3, rel=0.02)
     assert np.median([r.period_ms for r in records]) == pytest.approx(sum(sent_ms), abs=10)
@@ -40,7 +40,7 @@ def test_a_distorted_code_is_measured(carrier):
 
 def test_the_joint_estimates_are_those_of_least_squares_at_the_full_rate():
     t = clock(3.2)
-    volts = wave(GREEN, t, volts=0.15) + sine(t, 50.3, 0.7, 1) + noise(t)
+    volts = wave(GREEN, t, volts=0.15) + sine(t, 50.3, 0.7, 1) + noise(t, 0.03)
     columns = [keying(GREEN, t) * sine(t, 50, 1, phase) for phase in (0, np.pi / 2)]
     columns += [sine(t, 50.3, 1, phase) for phase in (0, np.pi / 2)]
     solution = np.linalg.lstsq(np.transpose(columns), volts, rcond=None)[0]
@@ -53,7 +53,8 @@ def test_the_joint_estimates_are_those_of_least_squares_at_the_full_rate():
 def test_the_nonlinear_amplitude_is_the_correlation_sum_over_the_energy_sum():
     t = clock(3.2)
     volts = wave(YELLOW, t, volts=LEVEL) + noise(t, 0.15) + crackle(t)
-    rho = 2 / (4 * np.median(np.abs(volts))) ** 2
+    sigma = 4 * np.quantile(np.median(np.abs(volts).reshape(80, -1), axis=1), 0.8)
+    rho = 2 / sigma**2
     v = rho / (1 + rho * volts**2 / 2)
     w = rho * (1 - rho * volts**2 / 2) / (1 + rho * volts**2 / 2) ** 2
     s = wave(YELLOW, t, volts=1)

@@ -57,7 +57,7 @@ def test_the_gaps_of_a_coarse_recording_are_no_dropouts():
     assert codes(np.round((wave(YELLOW, T) + noise(T, 0.006)) / 0.02) * 0.02) == {"yellow"}
 
 
-def test_bells_that_are_not_there_do_not_turn_the_end_of_green_into_yellow():
+def test_the_end_of_green_and_the_start_of_red_yellow_do_not_read_as_yellow():
     pattern = ("kptsh7", "green")
     envelope = np.where(T < 8, keying(pattern, T), keying(("kptsh7", "red-yellow"), T - 8))
     assert "yellow" not in codes(envelope * sine(T, 50, 0.2))

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from gnuradio import trc
 
 from gnuradio.trc import _native
-from gnuradio.trc.cli.main import cli
+from gnuradio.trc.cli.main import main
 from gnuradio.trc.simulation import Simulator
 from gnuradio.trc.systems import load_system
 
@@ -86,7 +86,7 @@ def test_bad_timings_are_refused_with_their_cause(tmp_path, timings, cause):
 @pytest.mark.parametrize("scene", load_system("alsn").interference)
 def test_the_command_line_reads_what_it_simulates(tmp_path, scene):
     def run(*arguments):
-        result = CliRunner().invoke(cli, [*arguments, "--system", "alsn", "--carrier", "25"])
+        result = CliRunner().invoke(main, [*arguments, "--system", "alsn", "--carrier", "25"])
         assert result.exit_code == 0, result.output
         return result.output.splitlines()
 

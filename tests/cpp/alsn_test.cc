@@ -112,7 +112,7 @@ TEST(AlsnTemplates, OnlyAChangingRivalExplainsAChangeOfCode)
     Templates templates(patterns, evidence.size());
 
     const Rivals rivals = templates.best_rivals(evidence, Code::green, {}, true);
-    EXPECT_NEAR(rivals.changing, all_pulses, 1);
+    EXPECT_NEAR(rivals.changing, all_pulses, 2) << "shifts and speeds lie a step apart";
     EXPECT_LT(rivals.steady, all_pulses - 10);
     EXPECT_EQ(templates.best_rivals(evidence, Code::green, {}, false).changing, rivals.steady);
     EXPECT_EQ(templates.best_rivals(evidence, Code::red_yellow, {3, 0, 0, 0}, true).changing, 3);

@@ -58,6 +58,11 @@ void find_edge(Edge& edge, int direction, cdouble unit, const Series& envelope,
     }
     if (std::min(weights[best - 1], weights[best]) < 0.3)
         return;
+    // The stiffness may have held it one value short of the crossing.
+    if (excess(best) <= 0 && best + 1 < static_cast<int>(envelope.size()) && excess(best + 1) > 0)
+        ++best;
+    else if (excess(best - 1) >= 0 && best > 1 && excess(best - 2) < 0)
+        --best;
     const double before = excess(best - 1);
     const double after = excess(best);
     edge.found = best - (before < 0 && after > 0 ? after / (after - before) : 0.5);

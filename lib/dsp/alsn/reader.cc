@@ -19,6 +19,8 @@ constexpr double coarseness_steps = 1.5;
 // A stretch against the candidate may be this long, or under weak bells as long as one of them.
 constexpr double contradiction_steps = 2;
 constexpr double weak_bell_steps = 3.8;
+// The tolerance holds for the mean of an element in the window. One alone may be this much worse.
+constexpr double single_length_slack = 1.5;
 constexpr double most_speed_error = 0.06;
 constexpr double most_offset_hz = 2;
 
@@ -98,13 +100,18 @@ const char* Reader::shape_fault(const Evidence& evidence) const
 bool Reader::keeps_time(const std::vector<alsn_element>& elements, const Evidence& evidence) const
 {
     const double stretch = d_fit->keying.placement.stretch;
-    // Noise moves an edge by about 1 / sqrt(step_nats) steps. That comes on top of the tolerance.
-    const double allowed_ms =
-        1000 * std::hypot(d_settings.tolerance_s, 4 * step_s / std::sqrt(evidence.step_nats()));
+    // Weak noise moves an edge along its slope. Strong noise moves it by whole values, and further.
+    const double noise_steps = std::max(4 / std::sqrt(evidence.step_nats()), 10 / evidence.step_nats());
+    const double allowed_ms = 1000 * std::hypot(d_settings.tolerance_s, noise_steps * step_s);
+    const auto error_ms = [&](std::size_t element, double length_ms) {
+        return std::abs(length_ms - stretch * elements[element].nominal_ms);
+    };
+    const std::vector<Length> lengths = measure_lengths(d_fit->keying);
     return std::abs(stretch - 1) <= most_speed_error &&
-           std::all_of(elements.begin(), elements.end(), [&](const alsn_element& element) {
-               return !element.length_ms ||
-                      std::abs(*element.length_ms - stretch * element.nominal_ms) <= allowed_ms;
+           std::all_of(lengths.begin(), lengths.end(), [&](const Length& one) {
+               return error_ms(one.element, *elements[one.element].length_ms) <= allowed_ms &&
+                      error_ms(one.element, 1000 * step_s * one.steps) <=
+                          single_length_slack * allowed_ms;
            });
 }
 

@@ -184,7 +184,8 @@ Receiver::Record Receiver::receive(const Frame& frame)
     record.end_s = frame.end_s;
     const Settings& s = d_settings;
     const Health health = check_health(frame.samples, frame.size, s.level_v, s.full_scale_v);
-    record.reason = reason(health == Health::sound && has_dropout(frame) ? Health::silence : health);
+    record.reason =
+        reason(health == Health::sound && has_dropout(frame) ? Health::silence : health);
     if (record.reason) {
         d_code = Code::none;
         d_cab.lose_code();

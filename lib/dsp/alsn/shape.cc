@@ -100,21 +100,29 @@ bool leans_on_line(const Fit& fit)
     return has_line && !fit.keying.coherent_turns_per_step() && fit.is_poor();
 }
 
-std::vector<alsn_element> measure_elements(const Keying& keying)
+std::vector<Length> measure_lengths(const Keying& keying)
 {
-    const std::vector<double>& nominal_s = keying.placement.pattern->lengths_s;
-    std::vector<double> steps(nominal_s.size()), counts(nominal_s.size());
+    std::vector<Length> lengths;
     const auto add = [&](std::size_t element, const Edge& from, const Edge& to) {
-        if (from.measured && to.measured) {
-            steps[element] += to.found - from.found;
-            counts[element] += 1;
-        }
+        if (from.measured && to.measured)
+            lengths.push_back({element, to.found - from.found});
     };
     for (std::size_t i = 0; i < keying.pulses.size(); ++i) {
         const Pulse& pulse = keying.pulses[i];
         add(pulse.element, pulse.rise, pulse.fall);
         if (i + 1 < keying.pulses.size())
             add(pulse.element + 1, pulse.fall, keying.pulses[i + 1].rise);
+    }
+    return lengths;
+}
+
+std::vector<alsn_element> measure_elements(const Keying& keying)
+{
+    const std::vector<double>& nominal_s = keying.placement.pattern->lengths_s;
+    std::vector<double> steps(nominal_s.size()), counts(nominal_s.size());
+    for (const Length& length : measure_lengths(keying)) {
+        steps[length.element] += length.steps;
+        counts[length.element] += 1;
     }
     std::vector<alsn_element> elements(nominal_s.size());
     for (std::size_t i = 0; i < elements.size(); ++i) {

@@ -23,6 +23,13 @@ bool is_inverted(const Fit& fit);
  */
 bool leans_on_line(const Fit& fit);
 
+//! A pulse or gap that the window holds whole.
+struct Length {
+    std::size_t element; //!< Its index in the pattern.
+    double steps;
+};
+std::vector<Length> measure_lengths(const Keying& keying);
+
 //! Each pulse and gap of the pattern, averaged over the window.
 std::vector<alsn_element> measure_elements(const Keying& keying);
 
