@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 from gnuradio import trc
+
 from gnuradio.trc.systems import load_system
 
 WORD_S = 64 / 240

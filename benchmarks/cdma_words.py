@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from gnuradio.trc.systems import load_system
 from scipy.linalg import hadamard
 from scipy.signal import firwin, freqz
+
+from gnuradio.trc.systems import load_system
 
 # Every other pattern is one of these, begun at another bit.
 PATTERNS = ["0000", "1111", "0101", "0011", "0001", "0111"]
@@ -45,7 +46,9 @@ def main() -> None:
     is_unique = likeness.max(axis=1) < 0.999
 
     print(f"Greatest correlation of two commands: {likeness[np.ix_(chosen, chosen)].max():.2f}")
-    print(f"  the least possible, with no twin on another row: {least_worst(likeness, is_unique):.2f}")
+    print(
+        f"  the least possible, with no twin on another row: {least_worst(likeness, is_unique):.2f}"
+    )
     print(f"  the least possible, with twins: {least_worst(likeness, line_share < 0.99):.2f}")
     print(f"Greatest share of a command's power in one line: {line_share[chosen].max():.2f}")
     print("Each command's nearest other word:", *(f"{x:.2f}" for x in likeness[chosen].max(axis=1)))

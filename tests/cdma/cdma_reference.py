@@ -2,8 +2,9 @@
 
 import numpy as np
 from gnuradio import trc
-from gnuradio.trc.systems import load_system
 from scipy.linalg import hadamard
+
+from gnuradio.trc.systems import load_system
 
 RATE = 5000
 WORD_S = 64 / 240

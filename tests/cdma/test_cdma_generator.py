@@ -2,10 +2,11 @@ import numpy as np
 import pytest
 from cdma_reference import ALL_WORDS, RATE, WORD_S, WORDS, clock, commands, decode, wave
 from gnuradio import trc
-from gnuradio.trc.simulation import Simulator
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfilt
+
+from gnuradio.trc.simulation import Simulator
 
 
 def simulate(seconds, rate=RATE, **options):

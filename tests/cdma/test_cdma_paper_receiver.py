@@ -62,7 +62,10 @@ def share_read(volts, **settings):
 @pytest.mark.parametrize("hertz", [200, 250, 300, 350])
 def test_notches_take_out_their_harmonics(rng, hertz):
     volts = wave(12, T) + tone(rng, T, 10, hertz)
-    assert (share_read(volts, limiter=False), share_read(volts, limiter=False, notches=False)) == (1, 0)
+    assert (share_read(volts, limiter=False), share_read(volts, limiter=False, notches=False)) == (
+        1,
+        0,
+    )
 
 
 def test_the_band_filter_takes_out_the_mains(rng):
@@ -79,7 +82,9 @@ def test_the_limiter_takes_out_spikes():
 
 def test_without_the_despreader_the_chips_are_summed_as_they_come():
     record = paper(wave(12, T), despreader=False, **AS_PRINTED)[0]
-    assert record.integrator_chips == chips(*WORDS[12]).reshape(4, 16).cumsum(axis=1).ravel().tolist()
+    assert (
+        record.integrator_chips == chips(*WORDS[12]).reshape(4, 16).cumsum(axis=1).ravel().tolist()
+    )
 
 
 def test_the_integrator_is_what_withstands_noise(rng):

@@ -95,9 +95,9 @@ def test_amplitude_and_margin_follow_plain_least_squares(rng):
     assert record.amplitude == pytest.approx(amplitude, rel=0.03)
 
     # The nearest word is the same bits on the row that is row 4 shifted. It is no command, which
-    # counts 9 nats against it.
+    # counts 10 nats against it.
     _, rival = ref.least_squares(volts, (6, "0011"), [300.4])
-    expected_nats = (explained - rival) / (2 * record.noise_v**2) + 9
+    expected_nats = (explained - rival) / (2 * record.noise_v**2) + 10
     assert record.margin_nats == pytest.approx(expected_nats, abs=6)
 
 

@@ -39,10 +39,13 @@ NO_COMMAND = {
     "tones on a word's lines": lambda rng: sum(
         tone(rng, T, 1, 275 + 3.75 * line) for line in rng.integers(-32, 32, 4)
     ),
-    "a keyed carrier": lambda rng: (rng.choice([7.5, 8, 12, 15]) * T % 1 < 0.5)
-    * tone(rng, T, 5, rng.choice([175, 275, 335, 420])),
-    "random chips": lambda rng: rng.choice([-3, 3], 144)[(T * 240).astype(int)]
-    * tone(rng, T, 1, 275),
+    "a keyed carrier": lambda rng: (
+        (rng.choice([7.5, 8, 12, 15]) * T % 1 < 0.5)
+        * tone(rng, T, 5, rng.choice([175, 275, 335, 420]))
+    ),
+    "random chips": lambda rng: (
+        rng.choice([-3, 3], 144)[(T * 240).astype(int)] * tone(rng, T, 1, 275)
+    ),
     "a sweep": lambda rng: 5 * np.sin(2 * np.pi * (275 + rng.uniform(-200, 200) * (T - 0.6)) * T),
 }
 
@@ -79,6 +82,16 @@ def test_a_change_at_any_point_gives_one_of_the_two_or_none(rng):
     )
     assert all(r.command in (None, *pair) for r, pair in zip(records, pairs, strict=True))
     assert sum(r.reason == "changing" for r in records) > len(pairs) / 4
+
+
+def test_a_command_that_comes_and_goes_makes_no_fourth(rng):
+    triples = rng.integers(17, size=(500, 3)).tolist()
+    windows = []
+    for triple in triples:
+        part = np.searchsorted(rng.uniform(0, 0.2) + np.array([0, 0.4]), T)
+        windows.append(np.choose(part, [rng.uniform(1, 3) * anywhere(rng, c, T) for c in triple]))
+    records = read_windows(window + noise(rng, T, 0.7) for window in windows)
+    assert all(r.command in (None, *sent) for r, sent in zip(records, triples, strict=True))
 
 
 def test_two_commands_at_once_never_make_a_third(rng):

@@ -8,6 +8,7 @@ import pytest
 from cdma_reference import clock, decode, read_windows, wave
 from click.testing import CliRunner
 from gnuradio import trc
+
 from gnuradio.trc.cli.decode import decode as decode_command
 from gnuradio.trc.cli.simulate import simulate as simulate_command
 
@@ -91,4 +92,5 @@ def test_simulate_then_decode(tmp_path):
     assert [json.loads(line)["command"] for line in lines] == [11] * 9
     rows = csv.DictReader(run(decode_command, f"{path} --level 1 --receiver paper --format csv"))
     assert list(rows)[-1]["high_speed_kmh"] == "180"
-    assert run(decode_command, f"{path} --level 1")[1].split()[2:7] == "11 green 90 160 180".split()
+    table = run(decode_command, f"{path} --level 1")
+    assert table[1].split()[2:7] == ["11", "green", "90", "160", "180"]

@@ -21,7 +21,7 @@ public:
     //! The dictionary starts with `commands`, and goes on with all signals that they lack.
     explicit Correlator(const std::vector<Word>& commands);
 
-    Word word(int entry) const { return d_entries[entry].word; }
+    Word word_of(int entry) const { return d_entries[entry].word; }
     bool is_command(int entry) const { return entry < d_commands; }
 
     //! The power of the word's line, `line` x 3.75 Hz from the carrier, at unit amplitude.

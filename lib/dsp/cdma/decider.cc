@@ -11,15 +11,17 @@ namespace {
 constexpr double least_snr = 40.0;
 //! Beyond this the limit is the distortion of the line, which is not noise.
 constexpr double greatest_trusted_snr = 400.0;
+//! The lead that a word needs when it is read alone.
 constexpr double least_word_margin_nats = 3.0;
 //! Log odds against any one signal that is no command, before listening.
-constexpr double unassigned_prior_nats = 9.0;
+constexpr double unassigned_prior_nats = 10.0;
 //! Three times the carrier's error with a clock off by 0.1 %, and room for noise.
 constexpr double greatest_offset_hz = 1.1;
 //! Of a word's energy, what must be left once the interference has taken all it can explain.
 constexpr double least_visible_share = 0.4;
 //! Lets a word through beside crosstalk of a third of its amplitude.
 constexpr double most_grid_share = 0.2;
+//! Of the whole window's amplitude, what each word must show alone.
 constexpr double least_half_share = 0.65;
 //! What noise, and a level or clock that wanders, can gain by fitting the two words apart.
 constexpr double split_nats = 12.0;
@@ -45,7 +47,7 @@ bool steady(const Wave& rest, const Wave& word, cfloat gain)
 
 //! Whether the tones look like the lines of a second word, or like the rest of a signal of which
 //! this word is only a part. Two mains harmonics lie on the lines' grid, so two are excused.
-bool tones_are_a_signal(const Interference& interference, double amplitude, double word_power)
+bool tones_are_a_signal(const Separation& interference, double amplitude, double word_power)
 {
     std::vector<double> powers;
     for (const Tone& tone : interference.tones) {
@@ -180,7 +182,7 @@ Decision Decider::decide(const Band& band, double least_amplitude, double least_
     const double noise_energy = std::max(whole.noise_energy, noise_at_lines(rest, match.entry));
 
     decision.match = match;
-    decision.word = d_correlator.word(match.entry);
+    decision.word = d_correlator.word_of(match.entry);
     decision.margin_nats = margin_nats(whole, match, unassigned_prior_nats);
 
     const bool is_command = d_correlator.is_command(match.entry);

@@ -12,7 +12,7 @@ struct Decision {
     Word word;
     double margin_nats = 0;  //!< Log odds of that word over the next likeliest
     double noise_energy = 0; //!< In each independent sample
-    Interference interference;
+    Separation interference;
 
     bool is_doubtful() const
     {

@@ -10,6 +10,8 @@ namespace {
 using Settings = PaperReceiver::Settings;
 
 constexpr int timings_per_chip = 4;
+//! What the band filter leaves of a chip's correlation with the carrier.
+constexpr double band_share = 0.8;
 constexpr double default_limit_levels = 4;
 
 const Settings& checked(const Settings& settings)
@@ -195,7 +197,7 @@ double PaperReceiver::amplitude_of(Word word, double start_s) const
             sum += correlations[chip] * static_cast<double>(signs[chip % chips_per_word]);
         greatest = std::max(greatest, std::abs(sum) / count);
     }
-    return greatest;
+    return d_settings.band_filter ? greatest / band_share : greatest;
 }
 
 void PaperReceiver::decode(const Trial& trial, Record& record) const

@@ -149,10 +149,10 @@ Wave Separator::tone_shape(const Peak& peak, const std::vector<Line>& lines,
     return shape;
 }
 
-Interference Separator::separate(const Band& band, double least_amplitude, Correlator& correlator)
+Separation Separator::separate(const Band& band, double least_amplitude, Correlator& correlator)
 {
     const double least_word_energy = square(least_amplitude) * window_samples;
-    Interference found;
+    Separation found;
     Subspace fitted;
     Wave residual = band.wave;
     bool finished = false;
@@ -188,10 +188,12 @@ Interference Separator::separate(const Band& band, double least_amplitude, Corre
             searched_energy - energy(without_word(residual, fitted, word, offset_hz));
 
         // A strong tone can lift a wrong word that has a line there above the right one.
-        while (take_peak(residual,
-                         std::max(rival_share * explained, negligible_share * least_word_energy))) {
-        }
-        if (searched_size != fitted.size())
+        const double rival_energy =
+            std::max(rival_share * explained, negligible_share * least_word_energy);
+        bool had_rival = false;
+        while (take_peak(residual, rival_energy))
+            had_rival = true;
+        if (had_rival)
             continue;
 
         // Once half of the energy is gone, another word may be the best.

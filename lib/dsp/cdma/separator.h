@@ -15,7 +15,7 @@ struct Tone {
 };
 
 //! What a window holds beside a word and noise.
-struct Interference {
+struct Separation {
     std::vector<Wave> shapes; //!< Each to be fitted with a free amplitude and phase
     std::vector<Tone> tones;
     bool has_impulse = false;
@@ -30,7 +30,7 @@ public:
     Separator();
 
     //! Leaves alone what is too weak to disturb a word of `least_amplitude`.
-    Interference separate(const Band& band, double least_amplitude, Correlator& correlator);
+    Separation separate(const Band& band, double least_amplitude, Correlator& correlator);
 
 private:
     struct Peak {
