@@ -22,6 +22,7 @@ import click
 import numpy as np
 from gnuradio import trc
 
+from gnuradio.trc.circuits import Request
 from gnuradio.trc.live.capture import Capture
 from gnuradio.trc.live.clock import SampleClock
 from gnuradio.trc.live.devices import Sdr, SoundCard
@@ -93,13 +94,13 @@ def run(device: SoundCard | Sdr, folder: Path, hours: int, error_ppm: float) -> 
         recorder = keep(Recorder(folder / "discard.wav", capture.rate_hz, force=True))
         publisher = keep(Publisher(f"ipc://{folder}/records"))
         write = make_writer("jsonl", stack.enter_context(open(os.devnull, "w")), ())
-        decoder = trc.Decoder(capture.rate_hz, carrier=420, modulation=8, level=0.04)
+        request = Request("trc", {"carrier": 420, "modulation": 8, "level": 0.04})
+        monitor = Monitor(capture, request.circuits({1: None}))
+        records = (vars(one) for (batch,) in monitor.run(3600 * hours, recorder) for one in batch)
 
         print("hour  memory MB  worst stamp ms  by counting ms  not clear")
         memory_mb, worst_s, not_clear, count = [], 0.0, 0, 0
-        for count, fields in enumerate(
-            Monitor(capture, decoder, recorder).records(3600 * hours), 1
-        ):
+        for count, fields in enumerate(records, 1):
             publisher.send(to_json(fields))
             write(fields)
             if fields["event"] or abs(fields["end"] - count) > 1e-6:

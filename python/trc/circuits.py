@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -57,6 +58,13 @@ class Circuit:
 
     def decoder(self, rate: float, full_scale: float | None) -> Decoder:
         return Decoder(rate, self.system, **{"full_scale": full_scale, **self.settings})
+
+    def field_names(self, rate: float) -> list[str]:
+        """Those of the first record that silence gives."""
+        decoder = self.decoder(rate, None)
+        while not (records := decoder.push(np.zeros(math.ceil(rate / 4), np.float32))):
+            continue
+        return list(vars(records[0]))
 
 
 class Request:

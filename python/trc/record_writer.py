@@ -10,6 +10,7 @@ import pmt
 from gnuradio import gr
 
 from .errors import TrcError
+from .python_blocks import keep_alive
 from .systems import load_system
 from .writers import FORMATS, TIME_COLUMNS, make_writer
 
@@ -27,6 +28,7 @@ class record_writer(gr.sync_block):
         gr.sync_block.__init__(self, "record_writer", [np.float32], None)
         self._family = load_system(system).family
         self._write = make_writer(format, sys.stdout, (*TIME_COLUMNS, *self._family.columns))
+        keep_alive(self)
 
     def work(self, input_items: list[np.ndarray], output_items: list[np.ndarray]) -> int:
         count = len(input_items[0])

@@ -1,5 +1,6 @@
 """The device layer, through GNU Radio's real audio and Soapy blocks."""
 
+import time
 from contextlib import closing
 
 import numpy as np
@@ -71,6 +72,16 @@ def test_each_way_for_a_radio_to_fail_is_reported_after_its_last_sample(bench, e
     assert [fault.event for fault in faults] == [event]
     assert cause in faults[0].message
     assert len(volts) == rate_hz
+
+
+def test_an_overflow_is_reported_to_a_reader_that_never_catches_up(bench):
+    with closing(Capture(Sdr(bench.sdr(RATE, tone(420), overflow=2, end="repeat")))) as capture:
+        capture.start()
+        for _ in range(60):  # 10 s of input
+            time.sleep(0.01)
+            if fault := capture.read()[1]:
+                break
+    assert fault.event == "gap"
 
 
 def test_an_overflow_becomes_a_gap_of_its_own_length(bench):

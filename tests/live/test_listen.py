@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 import signal
 import subprocess
 import sys
@@ -121,6 +122,17 @@ def test_an_event_before_any_record_has_every_column(bench, system):
     assert {column.field for column in FAMILIES[system].columns} < set(row)
 
 
+def test_events_of_several_circuits_include_the_loss_of_the_input(bench):
+    neighbour = ["--carrier", 580, "--modulation", 12]
+    found = records(
+        "listen", *radio(bench, free_track(8)), *TRACK, *neighbour, "--events", status=3
+    )
+    states = {420: [], 580: []}
+    for record in found:
+        states[record["carrier"]].append(record["event"] or record["state"])
+    assert states == {420: ["occupied", "clear", "stalled"], 580: ["occupied", "stalled"]}
+
+
 def test_a_gap_reads_occupied_and_the_recording_decodes_alike(bench):
     path = bench.folder / "kept.wav"
     device = radio(bench, free_track(21), overflow=8.5)
@@ -212,6 +224,7 @@ def test_devices_are_listed(bench):
     ("options", "cause"),
     [
         ([], "one of --audio and --sdr"),
+        (["--audio", "card", "--channel", "1", "--channel", "2"], "give --channel once"),
         (["--audio", "card", "--gain", "3"], "--gain is for --sdr"),
         (["--audio", "card", "--duration", "nan"], "duration"),
         (["--audio", "card", "--duration", "0.1"], "shorter than one window"),
@@ -229,6 +242,16 @@ def test_bad_options_are_named_and_cost_no_file(bench, options, cause):
     assert cause in result.stderr
     assert "Traceback" not in result.stderr
     assert old.read_text() == "precious"
+
+
+def test_the_commands_of_the_manual_work(bench):
+    manual = (Path(__file__).parents[2] / "docs" / "live.md").read_text()
+    commands = re.findall(r"^trc (.*)", manual, re.MULTILINE)
+    bench.card(48_000, np.zeros(1), name="default")
+    assert commands
+    for command in commands:
+        result = run(*command.split(), cwd=bench.folder)
+        assert result.returncode == 0, result.stderr
 
 
 def test_simulate_plays_what_it_would_write(bench):

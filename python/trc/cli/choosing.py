@@ -21,8 +21,9 @@ _FOR_EACH_CIRCUIT = {
 }
 
 
-def circuit_options(command: Command) -> Command:
+def circuit_options(command: Command, *, has_survey: bool = True) -> Command:
     """Add --system and every receiver's settings. The command gets them as `request`."""
+    default = "  [default: from the survey]" if has_survey else ""
 
     @functools.wraps(command)
     def with_request(*args: Any, system: str | None, settings: Any, **options: Any) -> Any:
@@ -31,10 +32,10 @@ def circuit_options(command: Command) -> Command:
 
     decorated = receiver_options_without(*_FOR_EACH_CIRCUIT)(with_request)
     for name, (metavar, text) in reversed(_FOR_EACH_CIRCUIT.items()):
-        text += "  [default: from the survey]"
+        text += default
         option = click.option(f"--{name}", type=float, multiple=True, metavar=metavar, help=text)
         decorated = option(decorated)
-    text = f"One of {', '.join(system_names())}, or a definition file.  [default: from the survey]"
+    text = f"One of {', '.join(system_names())}, or a definition file.{default}"
     return click.option("--system", metavar="NAME|FILE", help=text)(decorated)
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import filecmp
 import os
 import shutil
 import subprocess
@@ -51,7 +52,8 @@ def environment() -> dict[str, str]:
     blocks = [str(SHARE / "grc"), *filter(None, [os.environ.get("GRC_BLOCKS_PATH")])]
     # A system-wide install has the blocks in GRC's own folder, and would show each twice.
     own_folder = Path(gr.prefs().get_string("grc", "global_blocks_path", ""))
-    if all((own_folder / path.name).exists() for path in (SHARE / "grc").glob("*.yml")):
+    names = os.listdir(SHARE / "grc")
+    if filecmp.cmpfiles(SHARE / "grc", own_folder, names)[0] == names:
         del blocks[0]
     return {**os.environ, "GRC_BLOCKS_PATH": os.pathsep.join(blocks)}
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import functools
 import signal
 import sys
 from collections.abc import Callable, Iterator
@@ -11,7 +12,7 @@ from typing import Any
 
 import click
 
-from ..decoding import Decoder
+from ..circuits import Request
 from ..errors import TrcError
 from ..live.capture import TIMEOUT_S, Capture, Fault
 from ..live.devices import (
@@ -26,11 +27,13 @@ from ..live.monitor import Monitor
 from ..live.publisher import Publisher
 from ..live.recorder import Recorder, check_target
 from ..systems import Column
-from ..writers import TIME_COLUMNS, make_writer, to_json
-from .options import force_option, format_option, receiver_options, system_option
+from ..writers import TIME_COLUMNS, to_json
+from .choosing import circuit_options
+from .options import force_option, format_option
+from .printing import Printer
 
 INPUT_FAULT_STATUS = 3
-_TIME_COLUMN = Column("time", "time", len("2026-01-31T14:32:00.000+00:00"))
+_TIME_COLUMNS = (Column("time", "time", len("2026-01-31T14:32:00.000+00:00")), *TIME_COLUMNS)
 
 
 def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> None:
@@ -63,7 +66,9 @@ def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> N
     metavar="HZ",
     help=f"The device's sample rate.  [default: {AUDIO_RATE_HZ}; for an SDR, a low one it has]",
 )
-@click.option("--channel", type=int, metavar="N", help="Counted from 1.  [default: 1]")
+@click.option(
+    "--channel", type=int, multiple=True, metavar="N", help="Counted from 1.  [default: 1]"
+)
 @click.option("--scale", default=1.0, metavar="VOLTS", help="Volts at full scale.  [default: 1]")
 @click.option("--offset", type=float, metavar="HZ", help="SDR: an upconverter's oscillator.")
 @click.option("--tune", type=float, metavar="HZ", help="SDR: centre frequency, if not chosen here.")
@@ -86,9 +91,11 @@ def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> N
     metavar="[HOST:]PORT",
     help="Also send each record as JSON on a ZeroMQ PUB socket; on loopback unless HOST is given.",
 )
-@system_option()
-@receiver_options
+@functools.partial(circuit_options, has_survey=False)
 @format_option
+@click.option(
+    "--events", is_flag=True, help="Print only changes of state, and faults of the input."
+)
 def listen(
     scale: float,
     duration: float | None,
@@ -96,9 +103,9 @@ def listen(
     record: Path | None,
     force: bool,
     publish: str | None,
-    system: str,
-    settings: dict[str, Any],
+    request: Request,
     form: str,
+    events: bool,
     **device_options: Any,
 ) -> None:
     """Decode a sound card or an SDR until Ctrl-C.
@@ -107,6 +114,12 @@ def listen(
     the exit status is 3.
     """
     device = _device(**device_options)
+    if not request.is_explicit:
+        raise click.UsageError(
+            "live input is not surveyed: give --system and --level, with the --carrier and"
+            " --modulation that the system needs. `trc survey` finds them in a recording"
+        )
+    circuits = request.circuits({device.channel: None})
     if duration is not None:
         check_positive("duration", duration, "seconds")
     if record:
@@ -125,25 +138,34 @@ def listen(
         publisher = None if publish is None else keep(Publisher(publish))
         capture = keep(Capture(device, scale=scale, timeout=timeout))
         # A radio clips before its band is cut out, where the receiver cannot see it.
-        clipping = {"full_scale": scale} if isinstance(device, SoundCard) else {}
-        decoder = Decoder(capture.rate_hz, system, **{**clipping, **settings})
+        full_scale = scale if isinstance(device, SoundCard) else None
+        monitor = Monitor(capture, circuits, full_scale, report)
         recorder = keep(Recorder(record, capture.rate_hz, force=force)) if record else None
-        monitor = Monitor(capture, decoder, recorder, report)
-        columns = (_TIME_COLUMN, *TIME_COLUMNS, *decoder.system.family.columns)
-        write = make_writer(form, sys.stdout, columns)
+        is_labelled = len(circuits) > 1
+        printer = Printer(
+            form, sys.stdout, circuits, capture.rate_hz, is_labelled, events, _TIME_COLUMNS
+        )
+        labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
 
         stack.enter_context(_on_interruption(monitor.stop))
         click.echo(f"Listening to {capture}", err=True)
-        for fields in monitor.records(duration):
+        for batches in monitor.run(duration, recorder):
             if publisher:
-                publisher.send(to_json(fields))
-            write(fields)
+                for label, batch in zip(labels, batches, strict=True):
+                    for reading in batch:
+                        publisher.send(to_json(label | vars(reading)))
+            printer.print(batches)
             sys.stdout.flush()
     if faults:
         raise click.exceptions.Exit(INPUT_FAULT_STATUS)
 
 
-def _device(audio: str | None, sdr: str | None, **options: Any) -> SoundCard | Sdr:
+def _device(
+    audio: str | None, sdr: str | None, channel: tuple[int, ...], **options: Any
+) -> SoundCard | Sdr:
+    if len(channel) > 1:
+        raise click.UsageError("live input is one channel: give --channel once")
+    options["channel"] = channel[0] if channel else None
     given = {name: value for name, value in options.items() if value is not None}
     if sdr is not None and audio is None:
         return Sdr(sdr, **given)

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Sequence
 from typing import Any, TextIO
-
-import numpy as np
 
 from ..circuits import Circuit
 from ..systems import Column
@@ -33,6 +30,7 @@ class Printer:
         rate: float,
         is_labelled: bool,
         only_events: bool,
+        time_columns: Sequence[Column] = TIME_COLUMNS,
     ) -> None:
         self._only_events = only_events
         self._is_table = form == "table"
@@ -47,9 +45,9 @@ class Printer:
             for labels, circuit in zip(self._labels, circuits, strict=True):
                 labels["circuit"] = circuit.name
         if is_mixed and form == "csv":  # whose first record names the columns
-            empty = {name: None for circuit in circuits for name in _field_names(circuit, rate)}
+            empty = {name: None for circuit in circuits for name in circuit.field_names(rate)}
             self._labels = [labels | empty for labels in self._labels]
-        self._write = make_writer(form, stream, (*TIME_COLUMNS, *columns))
+        self._write = make_writer(form, stream, (*time_columns, *columns))
 
     def print(self, batches: Sequence[Sequence[Any]]) -> None:
         """Print each circuit's new records, all in the order of their ends."""
@@ -60,7 +58,8 @@ class Printer:
         rows = [(record, index) for index, batch in enumerate(batches) for record in batch]
         for record, index in sorted(rows, key=lambda row: row[0].end):
             state = getattr(record, self._state_fields[index])
-            if not self._only_events or state != self._states[index]:
+            is_event = state != self._states[index] or getattr(record, "event", None)
+            if is_event or not self._only_events:
                 fields = self._labels[index] | vars(record)
                 self._write(fields | {"reading": state} if self._is_table else fields)
             self._states[index] = state
@@ -73,11 +72,3 @@ def _label_columns(circuits: Sequence[Circuit]) -> list[Column]:
     if any(circuit.is_level_measured for circuit in circuits):
         columns += _LEVEL_COLUMNS
     return columns
-
-
-def _field_names(circuit: Circuit, rate: float) -> list[str]:
-    """Those of the first record that silence gives."""
-    decoder = circuit.decoder(rate, None)
-    while not (records := decoder.push(np.zeros(math.ceil(rate / 4), np.float32))):
-        continue
-    return list(vars(records[0]))

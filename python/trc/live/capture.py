@@ -12,7 +12,7 @@ import numpy as np
 from ..errors import TrcError
 from ..sources.baseband import RailVoltage
 from .clock import SampleClock, steady_time_s
-from .devices import Sdr, SoundCard, check_positive
+from .devices import BUFFER_S, Sdr, SoundCard, check_positive
 from .driver import Driver
 
 TIMEOUT_S = 1.0
@@ -63,7 +63,7 @@ class Capture:
         self._dtype = np.dtype(np.complex64 if self._converter else np.float32)
         self._frames = 0
         self._split_frame = b""
-        self._dropped = False
+        self._gap_due_frames = math.inf
         self._heard_s = math.inf
 
     def __str__(self) -> str:
@@ -80,7 +80,10 @@ class Capture:
     def read(self) -> tuple[np.ndarray, Fault | None]:
         """The next samples in volts, if any come within 0.1 s, and any fault that ends them."""
         ready = select.select([self._driver.pipe], [], [], _POLL_S)[0]
-        self._dropped |= self._driver.dropped_samples()
+        if self._driver.dropped_samples():
+            # What is buffered is older than the gap, and is read first.
+            due_frames = self._frames + BUFFER_S * self._driver.rate_hz
+            self._gap_due_frames = min(self._gap_due_frames, due_frames)
         if not ready:
             waited_s = steady_time_s() - self._heard_s
             limit_s = self._timeout_s if self._frames else max(self._timeout_s, _FIRST_SAMPLE_S)
@@ -95,9 +98,9 @@ class Capture:
         backlog = len(data) == _PIPE_BYTES
         frames = self._whole_frames(data)
         self._advance(len(frames), backlog)
-        # A backlog is older than the gap. These last frames may lie on either side of it.
-        if (self._dropped and not backlog) or self.clock.samples_missing:
-            return self._fill_gap(len(frames))
+        caught_up = self._gap_due_frames < math.inf and not backlog
+        if caught_up or self._frames >= self._gap_due_frames or self.clock.samples_missing:
+            return self._fill_gap(len(frames))  # which may lie on either side of it
         return self._to_volts(frames), None
 
     def close(self) -> None:
@@ -118,7 +121,7 @@ class Capture:
         return real * np.float32(self._scale)
 
     def _fill_gap(self, doubtful_frames: int) -> tuple[np.ndarray, Fault]:
-        self._dropped = False
+        self._gap_due_frames = math.inf
         gap_s = max(self.clock.lag_s, _SHORTEST_GAP_S)
         message = f"about {gap_s:.2f} s of samples are missing"
         if gap_s > _LONGEST_GAP_S:

@@ -11,6 +11,7 @@ from typing import Any
 from ..errors import TrcError
 
 AUDIO_RATE_HZ = 48_000
+BUFFER_S = 1.0  # of input, held for a receiver that is busy
 _AUDIO_RATES_HZ = (1_000, 768_000)
 HIGHEST_SDR_RATE_HZ = 20e6
 # Tried in turn: low rates are cheap, and radios make round ones exactly.

@@ -12,6 +12,7 @@ import pmt
 from gnuradio import gr
 
 from ..errors import TrcError
+from ..python_blocks import keep_alive
 from .devices import check_positive
 
 
@@ -21,6 +22,7 @@ class _Display(gr.basic_block):
         self.widget = widget
         self.message_port_register_in(pmt.intern("records"))
         self.set_msg_handler(pmt.intern("records"), self._receive)
+        keep_alive(self)
 
     def _receive(self, message: Any) -> None:
         # This is the scheduler's thread; a signal takes the record to Qt's.

@@ -39,7 +39,7 @@ class _Light(QtWidgets.QWidget):
     def paintEvent(self, _: QtGui.QPaintEvent | None) -> None:
         painter = QtGui.QPainter(self)
         painter.setRenderHint(QtGui.QPainter.Antialiasing)
-        painter.setPen(QtCore.Qt.NoPen)
+        painter.setPen(QtCore.Qt.PenStyle.NoPen)
         lens = self.rect().adjusted(6, 6, -6, -6)
         for half, colour in enumerate(self.colours):
             glow = QtGui.QRadialGradient(lens.center(), lens.width() / 2)
@@ -62,7 +62,7 @@ class LampPanel(QtWidgets.QFrame):
         layout.addWidget(self.light, 0, 0, len(labels), 1)
         styles = ("font-size: 30px; font-weight: bold", "font-size: 15px", "color: #aab2bd")
         for row, (label, style) in enumerate(zip(labels, styles, strict=True)):
-            label.setTextFormat(QtCore.Qt.PlainText)
+            label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
             label.setStyleSheet(style)
             # The text must not push the other widgets about as it changes.
             label.setSizePolicy(QtWidgets.QSizePolicy.Ignored, QtWidgets.QSizePolicy.Preferred)

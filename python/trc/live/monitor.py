@@ -2,96 +2,95 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, datetime
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
 
-from ..decoding import Decoder
+from ..circuits import Bank, Circuit
 from .capture import Capture, Fault
 from .recorder import Recorder
 
+Batches = list[list[SimpleNamespace]]  # the new records of each circuit
+
 
 class Monitor:
-    """Decodes an open input, and keeps its samples if there is a `recorder`.
+    """Decodes the circuits of an open input.
 
-    Each record is a decoder's fields, with `time` (ISO 8601, of its `end`) and `event` (None).
-    A fault of the input gives a record of its own, with the system's restrictive reading.
+    A record has a decoder's fields, with `time` (ISO 8601, of its `end`) and `event` (None). A
+    fault of the input gives each circuit a record of its own, with the restrictive reading.
     """
 
     def __init__(
         self,
         capture: Capture,
-        decoder: Decoder,
-        recorder: Recorder | None = None,
+        circuits: Sequence[Circuit],
+        full_scale: float | None = None,
         on_fault: Callable[[Fault], None] = lambda fault: None,
     ) -> None:
         self._capture = capture
-        self._decoder = decoder
-        self._recorder = recorder
         self._on_fault = on_fault
+        self._bank = Bank(circuits, [capture.device.channel], capture.rate_hz, full_scale)
+        # An event has every field, since the first record of a CSV names the columns.
+        self._restrictive = [
+            dict.fromkeys(circuit.field_names(capture.rate_hz))
+            | dict(circuit.system.family.restrictive)
+            for circuit in circuits
+        ]
         self._frames = 0
         self._stopped = False
-        self._blank = dict.fromkeys(_field_names(decoder))
 
     def stop(self) -> None:
-        """End `records` after the present block. Safe in a signal handler."""
+        """End `run` after the present block. Safe in a signal handler."""
         self._stopped = True
 
-    def records(self, duration_s: float | None = None) -> Iterator[dict[str, Any]]:
-        """Run until stopped, until `duration_s` of input, or until the input is lost."""
+    def run(
+        self, duration_s: float | None = None, recorder: Recorder | None = None
+    ) -> Iterator[Batches]:
+        """Go on until stopped, until `duration_s` of input, or until the input is lost."""
         wanted = None if duration_s is None else round(duration_s * self._capture.rate_hz)
         self._capture.start()
         while not self._stopped:
             volts, fault = self._capture.read()
-            yield from self._decode(volts if wanted is None else volts[: wanted - self._frames])
+            if wanted is not None:
+                volts = volts[: wanted - self._frames]
+            if len(volts):
+                if recorder:
+                    self._record(volts, recorder)
+                yield self._decode(volts)
             complete = self._frames == wanted
             if fault and not (complete and fault.final):
                 self._on_fault(fault)
-                yield self._event(fault)
+                yield self._events(fault)
             if complete:
-                self._decoder.finish()
+                self._bank.finish()
             if complete or (fault and fault.final):
                 return
 
-    def _decode(self, volts: np.ndarray) -> Iterator[dict[str, Any]]:
-        if not len(volts):
-            return
-        if self._recorder:
-            if not self._frames:
-                self._recorder.set_start(self._time(0.0))
-            self._recorder.write(volts)
+    def _record(self, volts: np.ndarray, recorder: Recorder) -> None:
+        if not self._frames:
+            recorder.set_start(self._time(0.0))
+        recorder.write(volts)
+
+    def _decode(self, volts: np.ndarray) -> Batches:
         self._frames += len(volts)
-        for record in self._decoder.push(volts):
-            yield self._stamped(vars(record), record.end, None)
+        batches = self._bank.push(volts[:, np.newaxis])
+        ends_s = sorted({record.end for batch in batches for record in batch})
+        times = {end_s: self._time(end_s) for end_s in ends_s}
+        return [[_stamped(vars(one), times[one.end], None) for one in batch] for batch in batches]
 
-    def _event(self, fault: Fault) -> dict[str, Any]:
+    def _events(self, fault: Fault) -> Batches:
         position_s = self._frames / self._capture.rate_hz
-        fields = {
-            **self._blank,
-            **self._decoder.system.family.restrictive,
-            "start": position_s,
-            "end": position_s,
-            "reason": f"input-{fault.event}",
-        }
-        return self._stamped(fields, None, fault.event)
-
-    def _stamped(
-        self, fields: dict[str, Any], position_s: float | None, event: str | None
-    ) -> dict[str, Any]:
-        time = self._time(position_s).isoformat(timespec="milliseconds")
-        return {"time": time, **fields, "event": event}
+        fields = {"start": position_s, "end": position_s, "reason": f"input-{fault.event}"}
+        now = self._time(None)
+        return [[_stamped(reading | fields, now, fault.event)] for reading in self._restrictive]
 
     def _time(self, position_s: float | None) -> datetime:
         unix_s = self._capture.clock.wall_time_s(position_s)
         return datetime.fromtimestamp(unix_s, UTC).astimezone()
 
 
-def _field_names(decoder: Decoder) -> list[str]:
-    """A record's fields, so that an event has them all even when it comes first."""
-    scratch = Decoder(system=decoder.system, **decoder.settings)
-    silence = np.zeros(4096, np.float32)
-    while not (records := scratch.push(silence)):
-        pass
-    return list(vars(records[0]))
+def _stamped(fields: dict[str, Any], time: datetime, event: str | None) -> SimpleNamespace:
+    return SimpleNamespace(time=time.isoformat(timespec="milliseconds"), **fields, event=event)

@@ -8,6 +8,7 @@ import numpy as np
 from gnuradio import gr
 
 from ..errors import TrcError
+from ..python_blocks import keep_alive
 from ..sources.baseband import HIGHEST_HZ, RailVoltage
 from .devices import check_positive
 
@@ -28,6 +29,7 @@ class rail_voltage(gr.basic_block):
         self.set_center(center)
         self.set_scale(scale)
         self.set_tag_propagation_policy(gr.TPP_DONT)
+        keep_alive(self)
 
     def set_center(self, center: float) -> None:
         converter = RailVoltage(self._rate_hz, center)

@@ -31,8 +31,9 @@ class StripChart(QtWidgets.QWidget):
         super().__init__()
         self._span_s = span_s
         self._records: deque[Mapping[str, Any]] = deque()
-        heading = QtWidgets.QLabel(title, alignment=QtCore.Qt.AlignCenter)
-        heading.setTextFormat(QtCore.Qt.PlainText)
+        heading = QtWidgets.QLabel(title)
+        heading.setAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
+        heading.setTextFormat(QtCore.Qt.TextFormat.PlainText)
         heading.setStyleSheet("font-size: 14pt; font-weight: bold")
         heading.setVisible(bool(title))
 

@@ -15,18 +15,19 @@ import time
 
 from gnuradio import blocks, gr
 
-from .devices import Opened
+from .devices import BUFFER_S, Opened
 
-_BUFFER_S = 1.0
 _STOP_S = 1.0
 
 
 def _connect_input(graph: gr.top_block, device: Opened, pipe: int) -> None:
     item_size = gr.sizeof_float if device.center_hz is None else gr.sizeof_gr_complex
-    device.block.set_min_output_buffer(round(_BUFFER_S * device.rate_hz))
+    device.block.set_min_output_buffer(round(BUFFER_S * device.rate_hz))
     for port in range(device.ports):
         wanted = port == device.port
-        sink = blocks.file_descriptor_sink(item_size, pipe) if wanted else blocks.null_sink(item_size)
+        sink = (
+            blocks.file_descriptor_sink(item_size, pipe) if wanted else blocks.null_sink(item_size)
+        )
         graph.connect((device.block, port), sink)
 
 

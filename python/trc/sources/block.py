@@ -12,14 +12,13 @@ import pmt
 from gnuradio import gr
 
 from ..errors import TrcError
+from ..python_blocks import keep_alive
 from . import limits
 from .formats import open_recording
 from .recording import Recording
 from .resampling import resampled, resampling_ratio
 
 _WORK_DONE = -1
-# A flowgraph does not keep a Python block alive, and fails once it has been collected.
-_KEPT_ALIVE: list[gr.sync_block] = []
 
 
 class recording_source(gr.sync_block):
@@ -70,7 +69,7 @@ class recording_source(gr.sync_block):
         blocks = self._play(recording, repeat)
         self._blocks = blocks if ratio == 1 else resampled(blocks, ratio)
         self._pending = np.empty(0, np.float32)
-        _KEPT_ALIVE.append(self)
+        keep_alive(self)
 
     def work(self, input_items: Any, output_items: Any) -> int:
         try:
