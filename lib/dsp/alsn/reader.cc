@@ -101,7 +101,8 @@ bool Reader::keeps_time(const std::vector<alsn_element>& elements, const Evidenc
 {
     const double stretch = d_fit->keying.placement.stretch;
     // Weak noise moves an edge along its slope. Strong noise moves it by whole values, and further.
-    const double noise_steps = std::max(4 / std::sqrt(evidence.step_nats()), 10 / evidence.step_nats());
+    const double noise_steps =
+        std::max(4 / std::sqrt(evidence.step_nats()), 10 / evidence.step_nats());
     const double allowed_ms = 1000 * std::hypot(d_settings.tolerance_s, noise_steps * step_s);
     const auto error_ms = [&](std::size_t element, double length_ms) {
         return std::abs(length_ms - stretch * elements[element].nominal_ms);

@@ -4,6 +4,7 @@
 #include "dsp/alsn/crackle_filter.h"
 #include "dsp/alsn/dropout.h"
 #include "dsp/alsn/mains_meter.h"
+#include "dsp/alsn/predictability.h"
 #include "dsp/alsn/reader.h"
 #include "dsp/checks.h"
 #include "dsp/health.h"
@@ -75,6 +76,7 @@ struct Receiver::Stages {
     }
 
     Code read(const Frame& frame, const Settings& s, Record& record);
+    bool deserves_second_reading() const;
     Code read_latest() { return latest.read(input).code; }
     void describe(const Reading& reading, const Settings& s, Record& record) const;
 
@@ -110,12 +112,9 @@ Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& recor
     }
     StageClock::mark_end_of("mains");
 
-    // Bursts and dense crackle leave the predictor too little to go on. The converters need
-    // nothing.
-    const double noise_power = whole.fit().noise_power;
-    if (reading.code != Code::none || !crackle_filter || !crackle_filter->found_crackle() ||
-        (noise_power < harmless_noise_power && whole.fit().bells.empty()))
+    if (reading.code != Code::none || !deserves_second_reading())
         return reading.code;
+    const double noise_power = whole.fit().noise_power;
     second_input.is_linear = false;
     converters->run(frame.samples, second_input.envelope, second_input.weights);
     const Reading second = whole.read(second_input);
@@ -124,6 +123,18 @@ Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& recor
         std::swap(input, second_input);
     }
     return second.code;
+}
+
+// The converters alone do better in bursts and dense crackle, which leave the predictor too little
+// to go on, and in strong noise, where fitting a power line that is not there costs.
+bool Receiver::Stages::deserves_second_reading() const
+{
+    const Fit& fit = whole.fit();
+    if (!crackle_filter)
+        return false;
+    if (crackle_filter->found_crackle())
+        return fit.noise_power > harmless_noise_power || !fit.bells.empty();
+    return fast_noise_power(fit.residual) > harmless_noise_power;
 }
 
 void Receiver::Stages::describe(const Reading& reading, const Settings& s, Record& record) const
