@@ -70,12 +70,13 @@ void JointFit::start_with_interference()
 
     // A power line on the carrier cannot be told from the signal's own mean until both are fitted.
     std::vector<PowerLine>& lines = d_fit.lines;
-    const auto is_on_carrier = std::mem_fn(&PowerLine::is_on_carrier);
-    if (std::none_of(lines.begin(), lines.end(), is_on_carrier)) {
+    auto found = std::find_if(lines.begin(), lines.end(), std::mem_fn(&PowerLine::is_on_carrier));
+    if (found == lines.end()) {
         d_line_search.analyse(d_fit.residual);
-        lines.push_back(d_line_search.strongest(0.1 - on_carrier_hz, on_carrier_hz - 0.1));
+        found =
+            lines.insert(found, d_line_search.strongest(0.1 - on_carrier_hz, on_carrier_hz - 0.1));
     }
-    const PowerLine line = *std::find_if(lines.begin(), lines.end(), is_on_carrier);
+    const PowerLine line = *found;
     d_model.solve(d_fit);
     const Components start = d_fit;
     d_fit.remainder = d_fit.residual;
