@@ -111,13 +111,36 @@ std::optional<Family> find_family(const std::vector<Line>& lines, double lowest_
         // The best family so far has already been tried from a stronger line.
         if (best && best->order_of(lines[i]))
             continue;
-        for (int order = 1; order <= highest_anchor_order; ++order) {
+        const auto consider = [&](int order) {
             const double fundamental_hz = lines[i].frequency_hz / order;
             if (fundamental_hz >= lowest_hz && fundamental_hz <= highest_hz)
                 keep_better(best, gather(lines, lines[i], order, false), least_family_nats);
-        }
+        };
+        for (int order = 1; order <= highest_anchor_order; ++order)
+            consider(order);
+        // In a dense comb the order may be higher, and then the nearest line tells it.
+        double spacing_hz = INFINITY;
+        for (std::size_t j = 0; j < lines.size(); ++j)
+            if (j != i)
+                spacing_hz =
+                    std::min(spacing_hz, std::abs(lines[j].frequency_hz - lines[i].frequency_hz));
+        const double order = std::round(lines[i].frequency_hz / spacing_hz);
+        if (order > highest_anchor_order && order <= highest_order)
+            consider(order);
     }
     return best;
+}
+
+std::optional<Family> find_mains_beside_converter(std::vector<Line>& lines)
+{
+    const std::optional<Family> mains = find_mains(lines);
+    const std::optional<Family> rival = mains ? find_family(lines) : std::nullopt;
+    // A rival that explains more, and is not the mains or its multiple, has first claim on lines.
+    if (!rival || rival->evidence_nats <= mains->evidence_nats ||
+        mains->order_of({rival->fundamental_hz, 0, 0, 0, static_cast<float>(rival->error_hz)}))
+        return mains;
+    remove_family(lines, *rival);
+    return find_mains(lines);
 }
 
 void remove_family(std::vector<Line>& lines, const Family& family)

@@ -26,6 +26,12 @@ inline std::optional<double> fundamental_hz(const std::optional<Family>& family)
 //! The mains, within 2 % of 50 or 60 Hz. `lines` come the strongest first.
 std::optional<Family> find_mains(const std::vector<Line>& lines);
 
+/*!
+ * The same where a converter may be running, every third of whose harmonics can pass for the
+ * mains'. It may take the converter's lines out of `lines`.
+ */
+std::optional<Family> find_mains_beside_converter(std::vector<Line>& lines);
+
 //! The family that best explains the strongest lines, such as a traction converter's.
 std::optional<Family> find_family(const std::vector<Line>& lines, double lowest_hz = 2,
                                   double highest_hz = 400);

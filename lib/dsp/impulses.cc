@@ -20,6 +20,7 @@ constexpr float least_mean_ratio = 3.5F;
 constexpr double longest_dip_s = 0.016;
 constexpr float least_spike_sigmas = 5;
 constexpr std::size_t spike_neighbours = 6;
+constexpr double dense_spike_share = 0.005;
 
 TRC_VECTORISED void mean_squares(const float* samples, std::size_t block_size, std::size_t blocks,
                                  float* means)
@@ -134,6 +135,17 @@ bool ImpulseEstimator::take_spikes(float background_v2, std::vector<Spike>& spik
     const float least_v = least_spike_sigmas * (square(2 * sigma_v) < background_v2
                                                     ? sigma_v
                                                     : std::max(sigma_v, std::sqrt(background_v2)));
+    collect_spikes(least_v, 3, 5, spikes);
+    // In dense crackle spikes fall close together by chance.
+    if (spikes.size() > dense_spike_share * d_rest.size())
+        collect_spikes(least_v, 7, 8, spikes);
+    return !spikes.empty();
+}
+
+void ImpulseEstimator::collect_spikes(float least_v, int most_alike, int most_loud,
+                                      std::vector<Spike>& spikes)
+{
+    const std::size_t known = spikes.size();
     for (std::size_t block = 0; block < d_block_v2.size(); ++block) {
         const bool is_last = block + 1 == d_block_v2.size();
         if (!is_last && d_block_v2[block] * d_block_size < square(least_v))
@@ -147,13 +159,13 @@ bool ImpulseEstimator::take_spikes(float background_v2, std::vector<Spike>& spik
             const auto from = d_rest.begin() + (i - std::min(i, spike_neighbours));
             const auto to = d_rest.begin() + std::min(d_rest.size(), i + spike_neighbours + 1);
             const auto loud = [volts](float x) { return 4 * std::abs(x) > volts; };
-            if (std::count_if(from, to, alike) <= 3 && std::count_if(from, to, loud) <= 5)
+            if (std::count_if(from, to, alike) <= most_alike &&
+                std::count_if(from, to, loud) <= most_loud)
                 spikes.push_back({i, d_rest[i]});
         }
     }
-    for (const Spike& spike : spikes)
-        d_rest[spike.sample] = 0;
-    return !spikes.empty();
+    for (std::size_t i = known; i < spikes.size(); ++i)
+        d_rest[spikes[i].sample] = 0;
 }
 
 std::pair<std::size_t, std::size_t> ImpulseEstimator::grow_run(std::size_t peak,

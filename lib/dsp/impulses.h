@@ -39,6 +39,8 @@ private:
     void strip_lines(const float* samples, const Spectrum& spectrum);
     float measure_blocks();
     bool take_spikes(float background_v2, std::vector<Spike>& spikes);
+    //! Neighbours are alike above half a sample's size, and loud above a quarter.
+    void collect_spikes(float least_v, int most_alike, int most_loud, std::vector<Spike>& spikes);
     void take_pulses(float background_v2, std::vector<Impulse>& pulses);
     std::pair<std::size_t, std::size_t> grow_run(std::size_t peak, float least_v2) const;
     bool is_trace_of_line(const Impulse& pulse) const;

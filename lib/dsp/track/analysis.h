@@ -27,9 +27,12 @@ struct Window {
 //! What the signal branch found against each way of being fooled, as log-likelihood ratios.
 struct Evidence {
     float above_threshold_nats = 0; //!< Against a residual just below the threshold.
-    float upper_sideband_nats = 0;  //!< Against steady lines on the carrier and the lower sideband.
+    // For each main line, against steady lines of any size on the two others.
+    float upper_sideband_nats = 0;
     float lower_sideband_nats = 0;
-    //! A reason not to trust this window whatever its margin, or nullptr.
+    float carrier_nats = 0;
+    bool is_fading = false;
+    //! A reason not to believe in the signal whatever its cost, or nullptr.
     const char* doubt = nullptr;
 };
 

@@ -28,6 +28,10 @@ public:
     double reach_hz() const;
     //! Within this distance, gain() is 1 and nothing is folded in.
     double flat_hz() const;
+    bool is_flat_at(double frequency_hz) const
+    {
+        return std::abs(frequency_hz - centre_hz()) < flat_hz();
+    }
 
     void cut(const Spectrum& spectrum, Wave& samples);
 

@@ -22,7 +22,8 @@ public:
     //! Misfit plus prices: minus the logarithm of the model's posterior probability.
     double cost_nats() const { return d_cost_nats; }
     const Wave& residual_v() const { return d_residual; }
-    //! The residual over the noise variance, and 0 where blanked.
+    //! One over the noise variance, and 0 where blanked.
+    const std::vector<float>& weights() const { return d_weights; }
     const Wave& weighted_residual() const { return d_weighted_residual; }
     //! The energy, over the noise, that a 1 V wave has beyond what the model could take up.
     double free_energy(const Wave& wave) { return d_solver.free_energy(wave); }

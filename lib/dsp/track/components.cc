@@ -29,9 +29,6 @@ void Components::recover(Observer& observer, const Window& window, const Estimat
         keyed.add_to(adjacent.data(), size, circuit.rate_hz);
 
     // Lines come from the joint fit where the band is flat, and from the spectrum elsewhere.
-    const auto is_in_band = [&](double frequency_hz) {
-        return std::abs(frequency_hz - observer.band().centre_hz()) < observer.band().flat_hz();
-    };
     const auto add = [&](const Line& line, bool is_mains) {
         if (!is_mains && !with_converter)
             return;
@@ -42,10 +39,10 @@ void Components::recover(Observer& observer, const Window& window, const Estimat
     std::vector<Line> lines;
     lines_without_circuits(observer, estimates, lines);
     for (const Line& line : lines)
-        if (!is_in_band(line.frequency_hz))
+        if (!observer.band().is_flat_at(line.frequency_hz))
             add(line, estimates.mains && estimates.mains->order_of(line));
     for (const BandLine& line : estimates.band.lines)
-        if (is_in_band(line.frequency_hz) && line.origin != Origin::adjacent)
+        if (observer.band().is_flat_at(line.frequency_hz) && line.origin != Origin::adjacent)
             add({line.frequency_hz, line.sweep_hz_per_s, line.amplitude_v},
                 line.origin == Origin::mains);
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "dsp/track/observer.h"
+#include "dsp/track/doubts.h"
 
 namespace gr::trc::dsp::track {
 
@@ -13,14 +13,11 @@ namespace gr::trc::dsp::track {
 class EvidenceWeigher
 {
 public:
-    //! Reads the observer's fit of the signal hypothesis, and spoils it.
+    //! Reads the observer's fit of the signal hypothesis.
     void weigh(Observer& observer, Estimates& estimates);
 
 private:
-    const char* find_doubt(Observer& observer);
-    bool is_fading(Observer& observer);
-
-    Wave d_wave;
+    Doubter d_doubter;
 };
 
 } // namespace gr::trc::dsp::track

@@ -8,41 +8,69 @@ namespace gr::trc::dsp::track {
 
 namespace {
 
+//! Circuits on the system's carriers, and whatever else is keyed in the band but is not the signal.
 void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
 {
     const Circuit& circuit = observer.circuit();
-    const auto is_own = [&](double carrier_hz) {
-        return std::abs(carrier_hz - circuit.carrier_hz) < 2 * circuit.tolerance_hz;
-    };
-    const auto look = [&](double carrier_hz, double modulation_hz) {
-        if (const auto keyed =
-                find_keyed(observer.lines(), carrier_hz,
-                           usual_tolerance_hz(carrier_hz, modulation_hz), modulation_hz))
+    const auto look = [&](double carrier_hz, double tolerance_hz, double modulation_hz) {
+        const auto keyed = find_keyed(observer.lines(), carrier_hz, tolerance_hz, modulation_hz);
+        const auto is_like = [&](double other_hz, double other_modulation_hz) {
+            return std::abs(keyed->carrier_hz - other_hz) <
+                       circuit.tolerance_hz + 3 * keyed->error_hz &&
+                   std::abs(keyed->modulation_hz - other_modulation_hz) <
+                       modulation_tolerance * other_modulation_hz + 4 * keyed->error_hz;
+        };
+        const auto is_known = [&](const KeyedCarrier& other) {
+            return is_like(other.carrier_hz, other.modulation_hz);
+        };
+        if (keyed && !is_like(circuit.carrier_hz, circuit.modulation_hz) &&
+            std::none_of(found.begin(), found.end(), is_known))
             found.push_back(*keyed);
     };
     found.clear();
-    for (const double modulation_hz : circuit.modulations_hz) {
+    for (const double modulation_hz : circuit.modulations_hz)
         for (const double carrier_hz : circuit.carriers_hz)
-            if (!is_own(carrier_hz))
-                look(carrier_hz, modulation_hz);
-        if (std::abs(modulation_hz / circuit.modulation_hz - 1) > 0.15)
-            look(circuit.carrier_hz, modulation_hz);
+            look(carrier_hz, usual_tolerance_hz(carrier_hz, modulation_hz), modulation_hz);
+
+    // A keyed carrier's far sidebands match the signal's whatever its frequencies, so it must be
+    // named.
+    constexpr int most_anchors = 3;
+    constexpr int most_partners = 3;
+    const double most_modulation_hz = 2.5 * circuit.modulation_hz;
+    int anchors = 0;
+    for (auto anchor = observer.lines().begin();
+         anchor != observer.lines().end() && anchors < most_anchors; ++anchor) {
+        if (observer.band().gain(anchor->frequency_hz) == 0)
+            continue;
+        ++anchors;
+        int partners = 0;
+        for (auto partner = anchor + 1;
+             partner != observer.lines().end() && partners < most_partners; ++partner) {
+            const double modulation_hz = std::abs(partner->frequency_hz - anchor->frequency_hz);
+            if (modulation_hz < most_modulation_hz) {
+                ++partners;
+                look(anchor->frequency_hz, 0, modulation_hz);
+            }
+        }
     }
     std::sort(found.begin(), found.end(), [](const KeyedCarrier& a, const KeyedCarrier& b) {
         return power(a.amplitude_v) > power(b.amplitude_v);
     });
 }
 
-//! Plain lines beside the signal's, which would otherwise leak into its estimate.
+//! Plain lines that cannot be the signal's, which would otherwise leak into it or capture it.
 void add_unknown_lines(Observer& observer, const std::vector<Line>& lines, BandModel& model)
 {
     constexpr double least_nats = 15;
     const Band& band = observer.band();
+    // Twice the greatest line of the greatest signal, since a beating line can halve that bound.
+    const float most_own_v = std::max<float>(observer.most_signal_v(), observer.circuit().level_v);
     for (const Line& line : lines) {
         const double nats =
             power(line.amplitude_v * band.gain(line.frequency_hz)) * band.size() / model.noise_v2;
-        if (nats < least_nats || observer.circuit().is_near_signal(line.frequency_hz, 3) ||
-            model.lines.size() >= BandModel::most_lines / 2)
+        const bool may_be_own = observer.circuit().is_near_signal(line.frequency_hz, 3) &&
+                                std::abs(line.amplitude_v) < most_own_v;
+        if (nats < least_nats || may_be_own || model.lines.size() >= BandModel::most_lines / 2)
             continue;
         BandLine& added = model.lines.emplace_back();
         added.frequency_hz = line.frequency_hz;
@@ -57,7 +85,7 @@ void FourierStage::estimate(Observer& observer, Estimates& estimates)
     observer.begin(estimates);
     find_adjacent(observer, estimates.adjacent);
     lines_without_circuits(observer, estimates, d_lines);
-    estimates.mains = find_mains(d_lines);
+    estimates.mains = find_mains_beside_converter(d_scratch = d_lines);
 
     BandModel& model = estimates.band;
     if (estimates.mains) {

@@ -11,7 +11,7 @@ public:
     void estimate(Observer& observer, Estimates& estimates);
 
 private:
-    std::vector<Line> d_lines;
+    std::vector<Line> d_lines, d_scratch;
 };
 
 } // namespace gr::trc::dsp::track

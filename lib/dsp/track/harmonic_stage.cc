@@ -35,6 +35,11 @@ void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
     lines_without_circuits(observer, estimates, d_lines);
     if (estimates.mains)
         remove_family(d_lines, *estimates.mains);
+    // Only lines outside the band may vouch for a family: inside, a look-alike would excuse itself.
+    const auto is_inside = [&](const Line& line) {
+        return observer.band().is_flat_at(line.frequency_hz);
+    };
+    d_lines.erase(std::remove_if(d_lines.begin(), d_lines.end(), is_inside), d_lines.end());
     estimates.converter = find_family(d_lines);
     if (estimates.converter) {
         const std::size_t first_of_family = model.lines.size();

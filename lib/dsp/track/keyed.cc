@@ -32,6 +32,19 @@ cfloat KeyingShape::coefficient(int order) const
     return size * std::polar(1.0F, order * std::atan(rounding)) / cfloat(1, order * rounding);
 }
 
+std::optional<int> KeyedCarrier::main_order_at(double frequency_hz, double window_s) const
+{
+    for (int order = -1; order <= 1; ++order)
+        if (std::abs(frequency_hz - line_hz(order)) * window_s < 0.5)
+            return order;
+    return std::nullopt;
+}
+
+cfloat KeyedCarrier::line_v(int order) const
+{
+    return amplitude_v * shape.coefficient(order) * cfloat(phasor(order * keying_turns));
+}
+
 bool KeyedCarrier::owns(const Line& line) const
 {
     const int order = std::lround((line.frequency_hz - carrier_hz) / modulation_hz);
@@ -51,9 +64,8 @@ void KeyedCarrier::add_to(float* window, std::size_t size, double rate_hz) const
 {
     const double centre_s = size / (2 * rate_hz);
     for (int order = -shape.highest_order; order <= shape.highest_order; ++order) {
-        const cfloat share = shape.coefficient(order);
-        if (share != cfloat(0) && std::abs(line_hz(order)) < rate_hz / 2)
-            add_tone(window, size, amplitude_v * share * cfloat(phasor(order * keying_turns)),
+        if (line_v(order) != cfloat(0) && std::abs(line_hz(order)) < rate_hz / 2)
+            add_tone(window, size, line_v(order),
                      Phase::about(centre_s, line_hz(order), 0, rate_hz));
     }
 }
@@ -77,7 +89,8 @@ std::optional<KeyedCarrier> find_keyed(const std::vector<Line>& lines, double ca
     };
     const Line* lower = sideband(-1);
     const Line* upper = sideband(1);
-    if (!lower || !upper)
+    if (!lower || !upper || lower->frequency_hz >= carrier->frequency_hz ||
+        upper->frequency_hz <= carrier->frequency_hz)
         return std::nullopt;
 
     const cfloat low = lower->amplitude_v / carrier->amplitude_v;

@@ -24,6 +24,10 @@ struct KeyedCarrier {
     float error_hz = 0; //!< Standard error of either frequency, where it was measured from lines.
 
     double line_hz(int order) const { return carrier_hz + order * modulation_hz; }
+    //! 0 or +-1 if a window cannot tell the frequency from the carrier or that sideband.
+    std::optional<int> main_order_at(double frequency_hz, double window_s) const;
+    //! The line of that order, as a phasor at the middle of the window.
+    cfloat line_v(int order) const;
     bool owns(const Line& line) const;
     //! The start of the first pulse in the window: the paper's time shift.
     double shift_s(double window_s) const;

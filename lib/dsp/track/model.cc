@@ -1,28 +1,23 @@
 #include "dsp/track/model.h"
 
 #include <algorithm>
-#include <cstdlib>
 
 namespace gr::trc::dsp::track {
 
-static double knob(const char* n, double d)
-{
-    const char* v = getenv(n);
-    return v ? atof(v) : d;
-}
 namespace {
 
-const double line_nats = knob("LINE", 9);
+constexpr double line_nats = 9.5;
 // A line on the carrier is what the receiver must not be fooled by, so it is thought likelier.
-const double carrier_line_nats = knob("CARRIER", 7);
+constexpr double carrier_line_nats = 7.25;
 constexpr double line_nats_at_snr = 15;
 // The search over the signal's phase, timing and frequency.
-const double search_nats = knob("SEARCH", 7.5);
-// Noise alone lifts the best match above this in about one window of a thousand.
-const double least_match_nats = knob("MATCH", 11.5);
+constexpr double search_nats = 6.25;
+// Noise alone lifts the best match above this in only a few windows of a thousand.
+constexpr double least_match_nats = 10;
 // Generators are mostly on tune; the prior of their error has this share of the tolerance as width.
 constexpr double detuning_share = 0.2;
 constexpr double threshold_clearance_sigmas = 4;
+constexpr double edgeless_nats = 15;
 
 } // namespace
 
@@ -100,11 +95,20 @@ double Prices::signal(const KeyedCarrier& signal) const
            modulation_belief().nats(signal.modulation_hz) + shape(signal.shape);
 }
 
+double Prices::alibi(const KeyedCarrier& signal, const BandLine& line) const
+{
+    const bool has_edges = signal.shape.highest_order >= 3 && signal.shape.rounding < 0.5F;
+    return !has_edges && signal.main_order_at(line.frequency_hz, d_circuit->window_s)
+               ? edgeless_nats
+               : 0;
+}
+
 double Prices::total(const BandModel& model) const
 {
     double nats = model.signal ? signal(*model.signal) : 0;
     for (const BandLine& each : model.lines)
-        nats += line(each);
+        nats += line(each) +
+                (model.signal && each.has_free_amplitude() ? alibi(*model.signal, each) : 0);
     int samples = 0;
     int bursts = 0;
     for (std::size_t n = 1; n < model.is_blanked.size(); ++n) {

@@ -71,6 +71,9 @@ public:
     double total(const BandModel& model) const;
 
 private:
+    //! For a free line on one of the signal's: with no far sidebands, any two lines would do then.
+    double alibi(const KeyedCarrier& signal, const BandLine& line) const;
+
     const Circuit* d_circuit;
     double d_nats_per_v2; // Of a steady line.
     double d_window_nats;

@@ -87,20 +87,24 @@ float Observer::peak_v(double frequency_hz, double reach_hz) const
         *std::max_element(bin(frequency_hz - reach_hz), bin(frequency_hz + reach_hz) + 1));
 }
 
-void Observer::begin(Estimates& estimates) const
+float Observer::most_signal_v() const
 {
-    // A signal can be no stronger than the weakest of its three main lines allows.
     float signal_v = INFINITY;
     for (int order = -1; order <= 1; ++order)
         signal_v = std::min(signal_v, peak_v(d_circuit.carrier_hz + order * d_circuit.modulation_hz,
                                              d_circuit.tolerance_hz) /
                                           KeyingShape().coefficient(order).real());
+    return signal_v;
+}
+
+void Observer::begin(Estimates& estimates) const
+{
     const float line_v = peak_v(d_circuit.carrier_hz, d_band.rate_hz() / 2);
 
     estimates.noise_v = d_spectrum.noise_v(d_floor_v2);
     BandModel& model = estimates.band;
     model.noise_v2 = std::max({band_noise_v2(d_floor_v2),
-                               least_noise_v2(std::max<float>(d_circuit.level_v, signal_v)),
+                               least_noise_v2(std::max<float>(d_circuit.level_v, most_signal_v())),
                                d_band.size() * square(line_v) / most_line_nats});
     model.signal.reset();
     model.lines.clear();

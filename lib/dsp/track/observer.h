@@ -25,6 +25,7 @@ public:
     const Spectrum& spectrum() const { return d_spectrum; }
     const std::vector<Line>& lines() const { return d_lines; }
     Band& band() { return d_band; }
+    const Band& band() const { return d_band; }
     const Wave& band_samples() const { return d_band_samples; }
     BandFit& fit() { return d_fit; }
     BandSearch& search() { return d_search; }
@@ -34,6 +35,8 @@ public:
     //! A floor as the noise of a band sample, and back.
     float band_noise_v2(float floor_v2) const;
     float floor_of(float band_noise_v2) const;
+    //! A signal can be no stronger than the weakest of its three main lines allows.
+    float most_signal_v() const;
     //! Starts the estimates of the band: no parts yet, and the noise to weigh them against.
     void begin(Estimates& estimates) const;
 

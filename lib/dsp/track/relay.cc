@@ -32,17 +32,21 @@ void Relay::update(Decision& decision)
     const double window_s = record.end_s - record.start_s;
     const double fresh_s = std::min(window_s, record.end_s - d_last_end_s.value_or(-INFINITY));
     d_last_end_s = record.end_s;
-    if (!record.present || decision.evidence.doubt || !(fresh_s > 0)) {
+    if (!record.present || decision.evidence.doubt || decision.evidence.is_fading ||
+        !(fresh_s > 0)) {
         drop();
-        if (!record.reason)
+        if (decision.evidence.is_fading)
+            record.reason = "fading";
+        else if (!record.reason)
             record.reason = decision.evidence.doubt ? decision.evidence.doubt : "confirming";
         return;
     }
 
     const double threshold_nats = std::log(3600 / fresh_s / d_failures_per_hour);
     const Evidence& evidence = decision.evidence;
-    const std::array<double, 4> nats = {record.margin, evidence.above_threshold_nats,
-                                        evidence.upper_sideband_nats, evidence.lower_sideband_nats};
+    const std::array<double, 5> nats = {record.margin, evidence.above_threshold_nats,
+                                        evidence.upper_sideband_nats, evidence.lower_sideband_nats,
+                                        evidence.carrier_nats};
     for (std::size_t i = 0; i < nats.size(); ++i) {
         // Overlapping windows share their noise, so each counts for its fresh part only.
         const double gain =

@@ -22,7 +22,7 @@ public:
     void update(Decision& decision);
 
     //! The evidence so far against each way of being fooled.
-    const std::array<double, 4>& sums_nats() const { return d_sums_nats; }
+    const std::array<double, 5>& sums_nats() const { return d_sums_nats; }
 
 private:
     void drop();
@@ -30,7 +30,7 @@ private:
     double d_failures_per_hour;
     bool d_is_clear = false;
     std::optional<double> d_last_end_s;
-    std::array<double, 4> d_sums_nats{};
+    std::array<double, 5> d_sums_nats{};
 };
 
 } // namespace gr::trc::dsp::track

@@ -314,7 +314,21 @@ void BandSearch::pursue_lines()
 
 float BandSearch::excess_noise()
 {
-    multiply(d_wave, d_fit.weighted_residual(), d_hann);
+    // Peaks of coloured noise pass for lines, so only the few strongest unknown ones stay out.
+    constexpr int trusted_lines = 3;
+    const std::vector<BandLine>& lines = d_fit.model().lines;
+    d_wave = d_fit.residual_v();
+    for (std::size_t i = 0; i < lines.size(); ++i) {
+        const auto is_stronger = [&](const BandLine& other) {
+            return other.origin == Origin::unknown &&
+                   power(other.amplitude_v) > power(lines[i].amplitude_v);
+        };
+        if (lines[i].origin == Origin::unknown &&
+            std::count_if(lines.begin(), lines.end(), is_stronger) >= trusted_lines)
+            add_scaled(d_wave, lines[i].amplitude_v, d_fit.line_wave(i));
+    }
+    multiply(d_wave, d_wave, d_fit.weights());
+    multiply(d_wave, d_wave, d_hann);
     transform(d_wave);
     constexpr float hann_power = 0.375F;
     float excess = 1;

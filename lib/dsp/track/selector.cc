@@ -51,21 +51,34 @@ void describe_interference(const Circuit& circuit, const Estimates& best, Record
         record.impulse_v = best.impulses.peak_v();
 }
 
+//! The best account of the window as an occupied track.
+float occupied_xi(const Estimates& with_signal, const Estimates& without_signal)
+{
+    if (with_signal.is_xi_printed)
+        return without_signal.xi;
+    // What looks like the signal may be a residual. If it is in doubt, it may be anything.
+    const float extra_nats = with_signal.evidence.doubt
+                                 ? std::min(0.0F, with_signal.as_residual_nats)
+                                 : with_signal.as_residual_nats;
+    return std::min(without_signal.xi, with_signal.xi + extra_nats);
+}
+
 const char* why_absent(const Circuit& circuit, const Estimates& with_signal, const Record& record,
                        bool is_residual)
 {
-    const auto on_carrier = [&](const KeyedCarrier& adjacent) {
-        return std::abs(adjacent.carrier_hz - circuit.carrier_hz) < 2 * circuit.tolerance_hz;
-    };
-    if (std::any_of(with_signal.adjacent.begin(), with_signal.adjacent.end(), on_carrier))
-        return "wrong-modulation";
+    for (const KeyedCarrier& other : with_signal.adjacent) {
+        const double offset_hz = std::abs(other.carrier_hz - circuit.carrier_hz);
+        if (offset_hz < circuit.modulation_hz)
+            return offset_hz < circuit.tolerance_hz ? "wrong-modulation" : "wrong-carrier";
+    }
+    const double level_nats =
+        Prices(circuit, with_signal.band.noise_v2).signal_energy_nats(circuit.level_v);
+    if (level_nats < least_level_nats && !is_residual)
+        return "noise";
     if (with_signal.evidence.doubt)
         return with_signal.evidence.doubt;
     if (is_residual)
         return "residual";
-    if (Prices(circuit, with_signal.band.noise_v2).signal_energy_nats(circuit.level_v) <
-        least_level_nats)
-        return "noise";
     return record.line_v.value_or(0) > circuit.threshold_v() / 2 ? "interference" : "no-signal";
 }
 
@@ -84,7 +97,7 @@ Decision select_lesser(float xi_s, float xi_f)
     record.margin = xi_f - xi_s;
     record.present = xi_s < xi_f;
     record.reason = record.present ? nullptr : "no-signal";
-    decision.evidence = {record.margin, record.margin, record.margin};
+    decision.evidence = {record.margin, record.margin, record.margin, record.margin};
     return decision;
 }
 
@@ -93,12 +106,8 @@ Decision select_lesser(const Circuit& circuit, const Window& window, const Estim
 {
     Decision decision;
     Record& record = decision.record;
-    if (window.health == Health::sound) {
-        // An occupied track may still carry the signal, as a residual.
-        const float as_residual =
-            with_signal.is_xi_printed ? INFINITY : with_signal.xi + with_signal.as_residual_nats;
-        decision = select_lesser(with_signal.xi, std::min(without_signal.xi, as_residual));
-    }
+    if (window.health == Health::sound)
+        decision = select_lesser(with_signal.xi, occupied_xi(with_signal, without_signal));
     record.start_s = window.start_s;
     record.end_s = window.end_s;
     if (window.health != Health::sound)

@@ -1,0 +1,139 @@
+#include "dsp/track/doubts.h"
+
+#include <algorithm>
+
+namespace gr::trc::dsp::track {
+
+namespace {
+
+constexpr double most_blanked_share = 0.25;
+constexpr int most_crowding_lines = 3;
+constexpr double least_line_nats = 4;
+constexpr float cancelled_share = 0.4F;
+constexpr double least_cancelling_nats = 7;
+constexpr double tail_share = 0.3;
+constexpr double faded_share = 0.4;
+constexpr double fading_sigmas = 4;
+
+//! Among many unexplained lines, three may well look like the signal.
+bool is_crowded(const BandModel& model)
+{
+    const KeyedCarrier& signal = *model.signal;
+    const auto count_within = [&](double orders) {
+        return std::count_if(model.lines.begin(), model.lines.end(), [&](const BandLine& line) {
+            return line.origin == Origin::unknown &&
+                   power(8.0F * line.amplitude_v) > power(signal.amplitude_v) &&
+                   std::abs(line.frequency_hz - signal.carrier_hz) < orders * signal.modulation_hz;
+        });
+    };
+    return model.lines.size() + 3 > BandModel::most_lines ||
+           count_within(1.75) > most_crowding_lines || count_within(3.5) > 2 * most_crowding_lines;
+}
+
+} // namespace
+
+template <class Predicate>
+void Doubter::take_unexplained(const BandFit& fit, Predicate is_wanted)
+{
+    d_unexplained = fit.residual_v();
+    const std::vector<BandLine>& lines = fit.model().lines;
+    for (std::size_t i = 0; i < lines.size(); ++i)
+        if (is_wanted(lines[i]))
+            add_scaled(d_unexplained, lines[i].amplitude_v, fit.line_wave(i));
+}
+
+cfloat Doubter::unexplained_v(Observer& observer, double order, bool with_families)
+{
+    const BandFit& fit = observer.fit();
+    const KeyedCarrier& signal = *fit.model().signal;
+    const double frequency_hz = signal.carrier_hz + order * signal.modulation_hz;
+    // The sidelobes of a strong line elsewhere are not a line here.
+    take_unexplained(fit, [&](const BandLine& line) {
+        return (with_families || line.has_free_amplitude()) &&
+               std::abs(line.frequency_hz - frequency_hz) * observer.band().window_s() < 0.7;
+    });
+    multiply(d_unexplained, d_unexplained, fit.weights());
+    d_wave = d_unexplained;
+    observer.band().write_line(d_wave, frequency_hz);
+    return dot(d_wave, d_unexplained) / static_cast<float>(fit.line_energy());
+}
+
+bool Doubter::lacks_main_line(Observer& observer)
+{
+    for (int order = -1; order <= 1; ++order) {
+        const cfloat own_v = observer.fit().model().signal->line_v(order);
+        const cfloat other_v = unexplained_v(observer, order, false);
+        if (std::abs(own_v + other_v) < cancelled_share * std::abs(own_v) &&
+            power(other_v) * observer.fit().line_energy() > least_cancelling_nats)
+            return true;
+    }
+    return false;
+}
+
+int Doubter::count_sidebands(Observer& observer, double order, float least_share)
+{
+    const BandFit& fit = observer.fit();
+    const double least_v2 = std::max<double>(power(least_share * fit.model().signal->line_v(1)),
+                                             least_line_nats / fit.line_energy());
+    return (power(unexplained_v(observer, -order, true)) > least_v2) +
+           (power(unexplained_v(observer, order, true)) > least_v2);
+}
+
+const char* Doubter::find_doubt(Observer& observer)
+{
+    const BandModel& model = observer.fit().model();
+    if (std::count(model.is_blanked.begin(), model.is_blanked.end(), 1) >
+        most_blanked_share * model.is_blanked.size())
+        return "impulses";
+    // Keying at a half, a third or a fifth of the frequency has sidebands where the signal's are.
+    for (const double divisor : {2, 3, 5})
+        if (count_sidebands(observer, 1 / divisor, 1) == 2)
+            return "wrong-modulation";
+    // So has a comb of that spacing, but keying has next to nothing on the even ones.
+    const int second = count_sidebands(observer, 2, 0.45F);
+    if (is_crowded(model) || lacks_main_line(observer) ||
+        (second > 0 && second + count_sidebands(observer, 4, 0.45F) > 2))
+        return "interference";
+    return nullptr;
+}
+
+bool Doubter::is_fading(Observer& observer)
+{
+    const BandFit& fit = observer.fit();
+    const BandModel& model = fit.model();
+    const cfloat amplitude_v = model.signal->amplitude_v;
+    // Unknown lines beside the signal's may be the fit's way of drawing its end.
+    take_unexplained(fit, [&](const BandLine& line) {
+        return line.origin == Origin::unknown &&
+               observer.circuit().is_near_signal(line.frequency_hz, 3);
+    });
+    add_scaled(d_unexplained, amplitude_v, fit.signal_wave());
+
+    struct Part {
+        double match_v2 = 0, signal_v2 = 0, total_v2 = 0;
+    } head, tail;
+    const std::size_t first_of_tail = (1 - tail_share) * d_unexplained.size();
+    for (std::size_t n = 0; n < d_unexplained.size(); ++n) {
+        if (model.is_blanked[n] && power(d_unexplained[n]) > power(amplitude_v))
+            continue;
+        Part& part = n < first_of_tail ? head : tail;
+        const cfloat expected_v = amplitude_v * fit.signal_wave()[n];
+        part.match_v2 += (std::conj(expected_v) * d_unexplained[n]).real();
+        part.signal_v2 += power(expected_v);
+        part.total_v2 += power(d_unexplained[n]) - model.noise_v2;
+    }
+    if (head.signal_v2 == 0 || tail.signal_v2 == 0)
+        return false;
+    const double before = head.match_v2 / head.signal_v2;
+    const double after = tail.match_v2 / tail.signal_v2;
+    const double error = std::sqrt(model.noise_v2 / 2 * (1 / head.signal_v2 + 1 / tail.signal_v2));
+    const bool is_below_level =
+        after * std::abs(amplitude_v) < observer.circuit().level_v + error * std::abs(amplitude_v);
+    // A tone beating with the signal can cancel its match, but does not take its power away too.
+    const bool has_lost_power =
+        tail.total_v2 / tail.signal_v2 < 0.5 * head.total_v2 / head.signal_v2;
+    return after < faded_share * before && before - after > fading_sigmas * error &&
+           is_below_level && has_lost_power;
+}
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "dsp/track/observer.h"
+
+namespace gr::trc::dsp::track {
+
+//! Looks for signs that a fitted signal is not what it seems, which its margin cannot show.
+class Doubter
+{
+public:
+    //! The reason for a record, or nullptr.
+    const char* find_doubt(Observer& observer);
+    //! Whether the signal was lost before the window's end, as when a train has just arrived.
+    bool is_fading(Observer& observer);
+
+private:
+    //! The fit's residual, with the lines that `is_wanted` picks put back.
+    template <class Predicate>
+    void take_unexplained(const BandFit& fit, Predicate is_wanted);
+    //! The line that many keying frequencies from the carrier that is not the signal's own.
+    cfloat unexplained_v(Observer& observer, double order, bool with_families);
+    //! Whether one of the signal's three main lines is not in the input, only cancelled in the fit.
+    bool lacks_main_line(Observer& observer);
+    //! Of the lines at plus and minus `order`, how many stand above that share of a first sideband.
+    int count_sidebands(Observer& observer, double order, float least_share);
+
+    Wave d_unexplained, d_wave;
+};
+
+} // namespace gr::trc::dsp::track
