@@ -57,7 +57,8 @@ class CdmaPaperRecord(_Reading):
 def _make_record(**fields: Any) -> CdmaRecord | CdmaPaperRecord:
     if "integrator_chips" in fields:
         return CdmaPaperRecord(**fields)
-    return CdmaRecord(**fields | {"tones": [CdmaTone(**tone) for tone in fields["tones"]]})
+    fields["tones"] = [CdmaTone(**tone) for tone in fields["tones"]]
+    return CdmaRecord(**fields)
 
 
 class _Receiver:
@@ -134,7 +135,7 @@ _RESTRICTIVE = {
     "high_speed_kmh": 0,
 }
 
-CDMA = Family(
+CDMA: Family = Family(
     name="cdma",
     receiver=_Receiver,
     generator=_native.CdmaGenerator,
