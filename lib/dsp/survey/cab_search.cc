@@ -59,6 +59,9 @@ auto probe(const Scan& scan, typename Receiver::Settings settings, double window
 
 std::optional<std::string> message_of(const alsn_record& record)
 {
+    // A transmitter that is out of tolerance is just what an engineer is looking for.
+    if (record.reason && std::string(record.reason) == "timing")
+        return "mistimed";
     return record.reason ? std::nullopt : std::optional<std::string>(record.code);
 }
 

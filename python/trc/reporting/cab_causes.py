@@ -34,9 +34,13 @@ class CabDiagnosis(Diagnosis):
 
     def kind_of_sound(self, record: Any) -> str:
         kind = _KINDS.get(record.reason, "distorted")
-        has_impulse = getattr(record, "impulse", False) or getattr(record, "impulse_count", 0) > 1
-        if kind in ("distorted", "noise") and has_impulse:
+        has_impulse = getattr(record, "impulse", False) or getattr(record, "impulse_count", 0) > 0
+        if has_impulse and (
+            kind in ("distorted", "noise") or (kind == "timing" and self.is_noisier(record))
+        ):
             return "impulse"
+        if kind == "distorted" and self.is_noisier(record):
+            return "noise"
         if kind == "steady-carrier" and self._has_hum_on_carrier:
             return "signal-fell"
         return kind

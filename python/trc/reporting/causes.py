@@ -37,6 +37,8 @@ _DAMAGE = {
 }
 # Below this share of the level, the input may rest on one value for want of noise.
 _LEAST_NOISE_SHARE = 0.01
+_RAISED_NOISE = 1.8
+_HARMFUL_NOISE = 3  # in levels
 
 
 def median_of(values: Iterable[float | None]) -> float | None:
@@ -52,6 +54,13 @@ class Diagnosis:
         self.level_v: float = reception.settings["level"]
         noise_v = reception.channel.survey.noise_v or 0
         self._shows_dropouts = noise_v > _LEAST_NOISE_SHARE * self.level_v
+        received = (record for record in reception.records if record.reason is None)
+        self._usual_noise_v = self.noise_v(received) or self.noise_v(reception.records) or 0
+
+    def is_noisier(self, record: Any) -> bool:
+        """Whether the noise is above its usual, and enough to matter."""
+        least_v = max(_RAISED_NOISE * self._usual_noise_v, _HARMFUL_NOISE * self.level_v)
+        return (self.noise_v([record]) or 0) > least_v
 
     def kind_of(self, record: Any) -> str | None:
         """What one restrictive window points to; None if it only waits to be sure."""
@@ -94,8 +103,9 @@ class Diagnosis:
         return median_of(getattr(record, "noise_v", None) for record in records)
 
     def _fall(self, records: Sequence[Any]) -> str:
-        threshold = f"the threshold of {self.reception.threshold_v:.2g} V"
-        measured_v = [v for r in records if (v := self.reception.measured_v(r)) is not None]
+        threshold_v = self.reception.threshold_v
+        threshold = f"the threshold of {threshold_v:.2g} V"
+        measured_v = [v for v in map(self.reception.measured_v, records) if v and v < threshold_v]
         if 2 * len(measured_v) > len(records):
             return f"About {statistics.median(measured_v):.2g} V was left, below {threshold}."
         return (

@@ -63,7 +63,8 @@ def is_narrow(axes: Axes) -> bool:
 def legend_above(axes: Axes, handles: list | None = None) -> None:
     handles = axes.get_legend_handles_labels()[0] if handles is None else handles
     if handles:
-        columns = 3 if is_narrow(axes) else 9
+        is_wordy = any(len(handle.get_label()) > 14 for handle in handles)
+        columns = 9 if not is_narrow(axes) else 2 if is_wordy else 3
         axes.legend(handles=handles, loc="lower left", bbox_to_anchor=(0, 1), ncol=columns)
 
 

@@ -18,7 +18,7 @@ Judged = list[tuple[Any, str | None]]  # records, each with the kind that it poi
 # Within one restrictive stretch, a new cause must last this much longer than a window to count.
 _LEAST_CAUSE_S = 3
 _CHANGE_SLACK_S = 0.9
-_START_UP_WINDOWS = 8
+_PICK_UP_WINDOWS = 8
 _ROUTINE_KINDS = ("start-up", "code-change")
 
 
@@ -60,10 +60,10 @@ def _routine_cause(
     kinds = {kind for _, kind in judged}
     if diagnosis.reception.family == "trc":
         is_waiting = all(record.reason == "confirming" for record, _ in judged)
-        if before is None and is_waiting and length_s < _START_UP_WINDOWS * window_s:
+        if before is None and is_waiting and length_s < _PICK_UP_WINDOWS * window_s:
             return diagnosis.describe("start-up", [])
     elif before and after and before != after and kinds.isdisjoint(DAMAGE_KINDS):
-        is_silent = sum(record.reason == "no-signal" for record, _ in judged) > len(judged) / 2
+        is_silent = sum(record.reason == "no-signal" for record, _ in judged) > 2
         if length_s <= window_s + _CHANGE_SLACK_S and not is_silent:
             return Cause("code-change", TITLES["code-change"], f"From {before} to {after}.")
     return None
@@ -72,24 +72,29 @@ def _routine_cause(
 def _episodes(judged: Judged) -> Iterator[tuple[Any, str, list[Any]]]:
     """For each cause in turn: the first record, the kind, and the records that point to it."""
     first = judged[0][0]
-    window_s = first.end - first.start
     pointing = [(record, kind) for record, kind in judged if kind]
     groups = [
         (kind, [record for record, _ in pairs])
         for kind, pairs in itertools.groupby(pointing, lambda pair: pair[1])
     ]
-    lasting = [
-        (kind, records)
-        for kind, records in groups
-        if kind in DAMAGE_KINDS or records[-1].end - records[0].start >= window_s + _LEAST_CAUSE_S
-    ]
+    lasting = [(kind, records) for kind, records in groups if _lasts(kind, records)]
     if not lasting:
-        kind = _likeliest(Counter(kind for _, kind in pointing))
+        # The windows that dropped the state say more than those that waited after them.
+        dropping = [kind for record, kind in pointing if record.reason != "confirming"]
+        kind = _likeliest(Counter(dropping or [kind for _, kind in pointing]))
         yield first, kind, [r for r, k in judged if k == kind] or [r for r, _ in judged]
         return
     for index, (kind, same) in enumerate(itertools.groupby(lasting, lambda group: group[0])):
         records = [record for _, records in same for record in records]
         yield records[0] if index else first, kind, records
+
+
+def _lasts(kind: str, records: Sequence[Any]) -> bool:
+    """Whether these records show a cause of their own, and not the edge of another."""
+    window_s = records[0].end - records[0].start
+    is_waiting = all(record.reason == "confirming" for record in records)
+    least_s = _PICK_UP_WINDOWS * window_s if is_waiting else window_s + _LEAST_CAUSE_S
+    return kind in DAMAGE_KINDS or records[-1].end - records[0].start >= least_s
 
 
 def _likeliest(counts: Counter[str]) -> str:

@@ -27,6 +27,8 @@ MOST_CHANNELS = 4
 MOST_CIRCUITS = 12
 MOST_RECORDS = 1_000_000
 LONGEST_S = 24 * 3600
+_MOST_COLUMNS = 900
+_COLUMN_BUDGET = 6000
 _MOST_CLOSE_UPS = 12
 _MOST_CLOSE_UPS_A_CIRCUIT = 6
 _LEAST_TOP_HZ = 1000
@@ -59,12 +61,14 @@ def gather(
             f"a report holds at most {MOST_CIRCUITS} circuits, not {len(circuits)}:"
             " give --channel or --carrier"
         )
+    # The spectrograms make most of the page's size; an overview weighs three circuits' bands.
+    columns = min(_MOST_COLUMNS, _COLUMN_BUDGET // (len(circuits) + 3 * len(numbers)))
     channels = {
         number: Channel(
             number,
             survey,
             tracks[number],
-            Spectrogram(recording.rate, duration_s, _top_hz(survey, circuits)),
+            Spectrogram(recording.rate, duration_s, _top_hz(survey, circuits), columns),
             Dropouts(recording.rate),
         )
         for number, survey in surveys.items()

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-import statistics
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+
+import numpy as np
 
 from ..surveying.results import Span
 from .causes import TITLES, median_of
@@ -110,6 +111,10 @@ def surroundings(channel: Channel) -> str:
     return f"The interference: {_listed(parts)}." if parts else "No second of the input is sound."
 
 
+def time_decimals(reception: Reception) -> int:
+    return int(any(abs(event.start - round(event.start)) > 0.05 for event in reception.events))
+
+
 def listed_events(reception: Reception, findings: Findings) -> list[Event]:
     """All, or past the limit: the named moment's, then the rare causes, then the longest."""
     most = MOST_EVENT_ROWS // len(findings.receptions)
@@ -146,14 +151,15 @@ def element_rows(reception: Reception) -> Iterator[ElementRow]:
                 code = f"{record.nearest_code}, {record.transmitter}"
                 lengths_ms[code, index, element.kind, element.nominal_ms].append(element.length_ms)
     for (code, index, kind, nominal_ms), values in sorted(lengths_ms.items()):
-        worst_ms = max(abs(value - nominal_ms) for value in values)
+        least_ms, median_ms, most_ms = np.percentile(values, [10, 50, 90])
+        worst_ms = max(nominal_ms - least_ms, most_ms - nominal_ms)
         yield ElementRow(
             code=code,
             element=f"{kind} {index // 2 + 1}",
             nominal_ms=nominal_ms,
-            median_ms=statistics.median(values),
-            least_ms=min(values),
-            most_ms=max(values),
+            median_ms=median_ms,
+            least_ms=least_ms,
+            most_ms=most_ms,
             is_out=worst_ms > 1000 * reception.settings["tolerance"],
         )
 

@@ -9,7 +9,6 @@ import numpy as np
 from .. import _native
 from ..surveying.results import Span
 
-_COLUMNS = 900
 _MOST_OVERLAP = 8
 _DROPOUT_STEP_S = 0.03
 _MOST_DROPOUTS = 100_000
@@ -18,17 +17,17 @@ _MOST_DROPOUTS = 100_000
 class Spectrogram:
     """Mean powers in a few hundred columns. A line of A volts reads A^2."""
 
-    def __init__(self, rate: float, duration_s: float, top_hz: float) -> None:
+    def __init__(self, rate: float, duration_s: float, top_hz: float, columns: int) -> None:
         self._window_s = min(1.0, duration_s)
         self._hop_s = float(
-            np.clip(duration_s / _COLUMNS, self._window_s / _MOST_OVERLAP, self._window_s)
+            np.clip(duration_s / columns, self._window_s / _MOST_OVERLAP, self._window_s)
         )
         self._native = _native.Spectrogram(
             rate=rate, window=self._window_s, hop=self._hop_s, top=top_hz
         )
         self.bin_hz: float = self._native.bin_hz()
         windows = int((duration_s - self._window_s) / self._hop_s) + 1
-        self._windows_a_column = -(-windows // _COLUMNS)
+        self._windows_a_column = -(-windows // columns)
         self._counts = np.zeros(-(-windows // self._windows_a_column))
         self._sums_v2 = np.zeros((self._counts.size, self._native.push([]).shape[1]))
         self._windows = 0

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import bisect
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -9,12 +10,17 @@ from typing import Any
 from .causes import TITLES, Diagnosis, median_of
 from .findings import Cause, Reception
 
-# A window that speaks this strongly against the signal has lost it; interference only raises doubt.
+# One window must speak this strongly against the signal, or several in a row together. Interference
+# only raises doubt, and seldom twice running.
 _ABSENT_NATS = -6
-_SURELY_ABSENT_NATS = -15
+_LASTINGLY_ABSENT_NATS = -12
+_KINDS = {
+    "wrong-modulation": "wrong-modulation",
+    "wrong-carrier": "off-frequency",
+    "residual": "signal-fell",
+}
 _WEAK_SHARE = 0.8
-_RAISED_NOISE = 1.8
-_IMPULSE_OVER_NOISE = 5
+_IMPULSE_OVER_NOISE = 3.5
 _MAINS_REACH_HZ = 0.7
 _CONVERTER_REACH_HZ = 3
 _CROSSING_REACH_S = 20
@@ -24,16 +30,30 @@ class TrackDiagnosis(Diagnosis):
     def __init__(self, reception: Reception) -> None:
         super().__init__(reception)
         clear = [record for record in reception.records if record.state == "clear"]
-        self._usual_noise_v = self.noise_v(clear) or self.noise_v(reception.records) or 0
         self._usual_impulse_v = median_of(record.impulse_v or 0 for record in clear) or 0
+        self._ends_s = [record.end for record in reception.records]
+        self._usual_v = median_of(record.amplitude for record in clear) or 0
+        self._low_v = max(_WEAK_SHARE * self.level_v, self._usual_v / 2)
+
+    def _is_low(self, record: Any) -> bool:
+        return not record.present and record.amplitude < self._low_v
+
+    def _stays_absent(self, record: Any) -> bool:
+        """Whether the signal is missing from a whole window before or after this one too."""
+        window_s = record.end - record.start
+        margins = [record.margin]
+        for end_s in (record.end - window_s, record.end + window_s):
+            index = bisect.bisect(self._ends_s, end_s + 1e-6) - 1
+            other = self.reception.records[max(index, 0)]
+            if abs(other.end - end_s) < window_s / 2 and self._is_low(other):
+                margins.append(other.margin)
+        return len(margins) > 1 and sum(margins) < _LASTINGLY_ABSENT_NATS
 
     def kind_of_sound(self, record: Any) -> str | None:
-        if record.reason == "wrong-modulation":
-            return "wrong-modulation"
-        if record.reason == "residual":
-            return "signal-fell"
+        if record.reason in _KINDS:
+            return _KINDS[record.reason]
         noise_v = record.noise_v or 0
-        is_noisier = noise_v > _RAISED_NOISE * self._usual_noise_v
+        is_noisier = self.is_noisier(record)
         has_impulse = (record.impulse_v or 0) > max(
             _IMPULSE_OVER_NOISE * noise_v, 2 * self._usual_impulse_v, 3 * record.amplitude
         )
@@ -44,13 +64,15 @@ class TrackDiagnosis(Diagnosis):
         if record.reason == "noise":
             return "noise"
 
-        has_line = (record.line_v or 0) > self.reception.threshold_v
+        # Without the signal, the fit explains its carrier as a line of half the amplitude.
+        has_line = (record.line_v or 0) > max(self.reception.threshold_v, 0.8 * record.amplitude)
         is_weak = record.amplitude < _WEAK_SHARE * self.level_v
-        if record.margin < (_SURELY_ABSENT_NATS if has_line else _ABSENT_NATS) and is_weak:
+        is_far_down = record.margin < _ABSENT_NATS or record.amplitude < self._usual_v / 2
+        is_absent = (is_far_down and not has_line) or self._stays_absent(record)
+        if (self._is_low(record) and is_absent) or record.reason == "fading":
             return "signal-fell"
-        if record.reason == "fading":
-            return None
-        if has_line or record.reason == "interference":
+        is_crowded = record.reason == "interference" and record.amplitude > 1.5 * self.level_v
+        if has_line or is_crowded:
             return self._source_of_line(record)[0]
         if is_noisier:
             return "noise"
@@ -79,6 +101,9 @@ class TrackDiagnosis(Diagnosis):
         for kind, fundamental_hz, reach_hz in sources:
             if fundamental_hz and (order := round(line_hz / fundamental_hz)):
                 misses.append((abs(line_hz - order * fundamental_hz) / reach_hz, kind, order))
+        # Hum that comes and goes within seconds may have been taken for a converter.
+        if len(misses) == 2 and misses[0][0] <= 1 and misses[0][2] == misses[1][2]:
+            del misses[1]
         miss, kind, order = min(misses, default=(2, "", 0))
         return (kind, order) if miss <= 1 else ("tone", 0)
 

@@ -47,6 +47,12 @@ class _Values:
             self._kept, self._stride = self._kept[::2], 2 * self._stride
         self.count += 1
 
+    def usual_range(self) -> tuple[float, float]:
+        """Without the outermost fiftieth at either end."""
+        ordered = sorted(self._kept)
+        spare = len(ordered) // 50
+        return _rounded(ordered[spare]), _rounded(ordered[-1 - spare])
+
     def median(self, digits: int = 4) -> float:
         return _rounded(statistics.median(self._kept), digits)
 
@@ -207,10 +213,11 @@ class Tally:
         fundamentals_hz = self._converter_hz
         if fundamentals_hz.count < min(_LEAST_CONVERTER_WINDOWS, max(int(duration_s), 1)):
             return None
+        lowest_hz, highest_hz = fundamentals_hz.usual_range()
         return Converter(
             fundamental_hz=fundamentals_hz.median(),
-            lowest_hz=_rounded(fundamentals_hz.least),
-            highest_hz=_rounded(fundamentals_hz.most),
+            lowest_hz=lowest_hz,
+            highest_hz=highest_hz,
             rms_v=self._converter_v.median(3),
             spans=self._converter_spans.spans(),
         )
@@ -220,13 +227,25 @@ class Tally:
     ) -> Survey:
         """`system_names` gives each family's system."""
         mains = self._lasting_mains()
+        signals = [self._signals[key].result(system_names) for key in sorted(self._signals)]
+        harmonics = mains.harmonics() if mains else []
+        # A section that missed a signal or the mains took its line for a tone.
+        known = [(s.carrier, s.strongest_v) for s in signals]
+        known += [(h.frequency_hz, 2 * h.amplitude_v) for h in harmonics]
+        tones = [
+            tone
+            for tone in self._tones
+            if not any(
+                abs(tone.frequency_hz - hz) < 0.3 and tone.amplitude_v < v for hz, v in known
+            )
+        ]
         return Survey(
             duration_s=duration_s,
-            signals=[self._signals[key].result(system_names) for key in sorted(self._signals)],
+            signals=signals,
             mains_hz=mains.frequencies_hz.median(5) if mains else None,
-            mains_harmonics=mains.harmonics() if mains else [],
+            mains_harmonics=harmonics,
             converter=self._converter(duration_s),
-            tones=self._tones,
+            tones=tones,
             impulses=self._impulses,
             impulse_v=_rounded(self._impulse_v, 3) if self._impulses else None,
             noise_v=self._noise_v.median(3) if self._noise_v.count else None,
