@@ -160,7 +160,7 @@ def element_rows(reception: Reception) -> Iterator[ElementRow]:
             median_ms=median_ms,
             least_ms=least_ms,
             most_ms=most_ms,
-            is_out=worst_ms > 1000 * reception.settings["tolerance"],
+            is_out=worst_ms > 1000 * reception.settings["timing_tolerance"],
         )
 
 

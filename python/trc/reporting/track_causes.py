@@ -15,9 +15,9 @@ from .findings import Cause, Reception
 _ABSENT_NATS = -6
 _LASTINGLY_ABSENT_NATS = -12
 _KINDS = {
+    "noise": "noise",
     "wrong-modulation": "wrong-modulation",
     "wrong-carrier": "off-frequency",
-    "residual": "signal-fell",
 }
 _WEAK_SHARE = 0.8
 _IMPULSE_OVER_NOISE = 3.5
@@ -50,8 +50,8 @@ class TrackDiagnosis(Diagnosis):
         return len(margins) > 1 and sum(margins) < _LASTINGLY_ABSENT_NATS
 
     def kind_of_sound(self, record: Any) -> str | None:
-        if record.reason in _KINDS:
-            return _KINDS[record.reason]
+        if record.reason == "residual":
+            return "signal-fell"
         noise_v = record.noise_v or 0
         is_noisier = self.is_noisier(record)
         has_impulse = (record.impulse_v or 0) > max(
@@ -61,8 +61,8 @@ class TrackDiagnosis(Diagnosis):
             has_impulse and (is_noisier or record.reason == "noise")
         ):
             return "impulse"
-        if record.reason == "noise":
-            return "noise"
+        if record.reason in _KINDS:
+            return _KINDS[record.reason]
 
         # Without the signal, the fit explains its carrier as a line of half the amplitude.
         has_line = (record.line_v or 0) > max(self.reception.threshold_v, 0.8 * record.amplitude)
