@@ -193,6 +193,12 @@ def test_components_of_missing_samples_are_silence(tmp_path):
     assert not waves[during(T, 2, 3)].any()
 
 
+def test_components_of_a_file_that_is_cut_off_are_kept(train, tmp_path):
+    train.write_bytes(train.read_bytes()[: -4 * RATE])
+    assert run("decode", train, CIRCUIT + " --components", tmp_path / "parts.wav").exit_code == 1
+    assert soundfile.info(tmp_path / "parts.wav").duration == 15
+
+
 def test_components_replace_nothing_unasked_and_never_the_recording(train, tmp_path):
     output, before = tmp_path / "parts.wav", train.read_bytes()
     output.write_text("mine")

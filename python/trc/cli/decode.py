@@ -20,7 +20,7 @@ from .choosing import (
     refuse_repeated_channels,
     tell_choice,
 )
-from .inputs import Source, chosen_blocks, input_options
+from .inputs import Source, input_options
 from .options import force_option, format_option
 from .printing import Printer
 from .replay import Replay, is_pipe, replayed
@@ -49,31 +49,27 @@ def decode(
     if components is not None:
         refuse_input_as_output(source, components)
         refuse_existing(components, force)
-    channels = source.channels or (1,)
 
-    def run(circuits: list[Circuit], blocks: Iterable[np.ndarray]) -> None:
-        bank = Bank(circuits, channels, recording.rate, recording.full_scale)
-        is_labelled = len(circuits) > 1 or not request.is_explicit
+    is_explicit = request.is_explicit
+    with source.open() as recording, replayed(source, recording, once=is_explicit) as replay:
+        if is_pipe(source) and not is_explicit:
+            click.echo(f"{recording.name}: surveying it to its end before any record", err=True)
+        circuits = _choose(request, replay)
+        bank = Bank(circuits, replay.channels, recording.rate, recording.full_scale)
+        is_labelled = len(circuits) > 1 or not is_explicit
         printer = Printer(form, sys.stdout, circuits, recording.rate, is_labelled, events)
         if components is None:
-            for block in blocks:
+            for block in replay.blocks():
                 printer.print(bank.push(block))
             bank.finish()
         else:
-            _write_components(components, force, recording, bank, printer, blocks)
+            _write_components(components, force, recording, bank, printer, replay.blocks())
             _tell_layout(components, circuits)
-
-    with source.open() as recording:
-        if request.is_explicit:
-            run(request.circuits(dict.fromkeys(channels)), chosen_blocks(source, recording))
-            return
-        if is_pipe(source):
-            click.echo(f"{recording.name}: surveying it to its end before any record", err=True)
-        with replayed(source, recording) as replay:
-            run(_choose(request, replay), replay.blocks())
 
 
 def _choose(request: Request, replay: Replay) -> list[Circuit]:
+    if request.is_explicit:
+        return request.circuits(dict.fromkeys(replay.channels))
     recording = replay.recording
     surveys = survey_channels(
         replay.blocks(), replay.channels, recording.rate, request.search(), recording.full_scale

@@ -90,11 +90,14 @@ def is_pipe(source: Source) -> bool:
 
 
 @contextmanager
-def replayed(source: Source, recording: Recording) -> Iterator[Replay]:
-    """A pipe's samples are kept in a temporary file. The input's failure is raised at the end."""
+def replayed(source: Source, recording: Recording, *, once: bool = False) -> Iterator[Replay]:
+    """Unless it is read only `once`, a pipe's samples are kept in a temporary file.
+
+    The input's failure is raised at the end, since what a cut-off file does hold is worth having.
+    """
     with ExitStack() as files:
         copy = None
-        if is_pipe(source):
+        if is_pipe(source) and not once:
             copy = tempfile.TemporaryFile()  # noqa: SIM115
             files.callback(_discard, copy)
         replay = Replay(source, recording, copy)

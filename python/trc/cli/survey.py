@@ -15,7 +15,7 @@ from ..systems import system_names
 from ..writers import to_json
 from .choosing import refuse_repeated_channels
 from .inputs import Source, reading_options
-from .replay import Replay
+from .replay import replayed
 
 
 @click.command()
@@ -49,16 +49,11 @@ def survey(source: Source, system: str | None, form: str) -> None:
     search = Search.of(system)
     with source.open() as recording:
         channels = source.channels or tuple(range(1, recording.channels + 1))
-        replay = Replay(replace(source, channels=channels), recording, None)
-        try:
+        with replayed(replace(source, channels=channels), recording, once=True) as replay:
             surveys = survey_channels(
                 replay.blocks(), channels, recording.rate, search, recording.full_scale
             )
-            is_json = form == "json"
-            click.echo(_as_json(recording, surveys) if is_json else _as_text(recording, surveys))
-        finally:  # what a cut-off file does hold is worth knowing
-            if replay.failure:
-                raise replay.failure
+            click.echo((_as_json if form == "json" else _as_text)(recording, surveys))
 
 
 def _as_json(recording: Recording, surveys: dict[int, Survey]) -> str:

@@ -83,6 +83,7 @@ class Reception:
     channel: Channel
     settings: dict[str, Any]
     records: list[Any]
+    residuals_v: dict[float, float] = field(default_factory=dict)  # by their window's end
     events: list[Event] = field(default_factory=list)
     close_ups: list[CloseUp] = field(default_factory=list)
 
@@ -109,8 +110,8 @@ class Reception:
 
     def measured_v(self, record: Any) -> float | None:
         """The amplitude, if the receiver found a signal to measure."""
-        if self.family == "trc" and record.carrier_hz is None:
-            return None
+        if self.family == "trc" and not record.present:
+            return self.residuals_v.get(record.end)
         return record.amplitude or None
 
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from typing import Any
+from dataclasses import replace
 
 import numpy as np
 
@@ -31,6 +31,9 @@ _MOST_COLUMNS = 900
 _COLUMN_BUDGET = 6000
 _MOST_CLOSE_UPS = 12
 _MOST_CLOSE_UPS_A_CIRCUIT = 6
+_RESIDUAL_LEVEL_SHARE = 0.1
+_LEAST_LEVEL_V = 1e-12
+_SURE_NATS = 8
 _LEAST_TOP_HZ = 1000
 _MOST_TOP_HZ = 20_000
 _ROOM_ABOVE_CARRIER_HZ = 200
@@ -146,11 +149,27 @@ def _decode(
     blocks: Iterable[np.ndarray],
 ) -> list[Reception]:
     bank = Bank(circuits, list(channels), recording.rate, recording.full_scale)
-    records: list[list[Any]] = [[] for _ in circuits]
+    receptions = [
+        Reception(circuit, channels[circuit.channel], decoder.settings, [])
+        for circuit, decoder in zip(circuits, bank.decoders, strict=True)
+    ]
+    tracks = [reception for reception in receptions if reception.family == "trc"]
+    listeners = Bank(
+        [_for_residuals(reception) for reception in tracks],
+        list(channels),
+        recording.rate,
+        recording.full_scale,
+    )
     for block in blocks:
-        for own, new in zip(records, bank.push(block), strict=True):
-            own += new
-        if sum(map(len, records)) > MOST_RECORDS:
+        for reception, records in zip(receptions, bank.push(block), strict=True):
+            reception.records += records
+        for reception, records in zip(tracks, listeners.push(block), strict=True):
+            reception.residuals_v |= {
+                record.end: record.amplitude
+                for record in records
+                if record.margin > _SURE_NATS and record.amplitude < reception.settings["level"]
+            }
+        if sum(len(reception.records) for reception in receptions) > MOST_RECORDS:
             raise TrcError(
                 f"a report holds at most {MOST_RECORDS} records: give a longer --hop or fewer"
                 " circuits, or split the recording"
@@ -159,10 +178,13 @@ def _decode(
             channel.spectrogram.push(volts)
             channel.dropouts.push(volts)
     bank.finish()
-    return [
-        Reception(circuit, channels[circuit.channel], decoder.settings, own)
-        for circuit, decoder, own in zip(circuits, bank.decoders, records, strict=True)
-    ]
+    return receptions
+
+
+def _for_residuals(reception: Reception) -> Circuit:
+    """The circuit's own receiver only bounds a residual. One set to a lower level measures it."""
+    level_v = max(_RESIDUAL_LEVEL_SHARE * reception.settings["level"], _LEAST_LEVEL_V)
+    return replace(reception.circuit, settings={**reception.circuit.settings, "level": level_v})
 
 
 def _fetch_close_ups(
