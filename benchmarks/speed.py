@@ -71,6 +71,7 @@ WHOLE_COMMANDS = [
 ]
 VARIANTS = [
     Run("alsn", "crackle"),
+    Run("alsn", "traction"),
     Run("alsn", "paper", receiver="joint"),
     Run("alsn", "crackle", receiver="nonlinear"),
     Run("cdma", "noise"),

@@ -52,11 +52,32 @@ def test_replaying_windows_in_another_order_is_receiving_them_in_that_order():
 
 
 def test_importance_sampling_agrees_with_counting_where_clears_are_common():
-    options = {"interference": "residual=0.8", "rate": 2000, "workers": 1}
+    options = {"interference": "residual=0.88", "rate": 2000, "workers": 1}
     counted = relay_failures(**options, method="plain", trials=4000).rows[0]["failures_per_hour"]
     weighed = relay_failures(**options, trials=2000).rows[0]["failures_per_hour"]
     assert counted.events > 15
     assert counted.low / 2 < weighed.value < 2 * counted.high
+
+
+@pytest.mark.parametrize(
+    ("scene", "noise"),
+    [("residual=0.5", 0.07), ("residual=0.15,tone=0.026,tone_frequency=420", 0.19)],
+)
+def test_the_default_relay_meets_its_target_under_a_residual_or_a_tone(scene, noise):
+    (row,) = relay_failures(interference=scene, noise=noise, trials=2000, workers=1).rows
+    assert row["target_per_hour"] == 1.6e-10
+    assert 0 < row["failures_per_hour"].value < 1.6e-10 / 3
+
+
+def test_two_steady_lines_earn_no_evidence_for_the_third():
+    """The relay's threshold holds only if e^evidence has a mean of at most 1 without a signal."""
+    time_s = np.arange(1000 * 5000) / 5000
+    volts = trc.simulate(1000, amplitude=0, noise=0.1)
+    volts += 0.021 * np.sin(2 * np.pi * 420 * time_s) + 0.0134 * np.sin(2 * np.pi * 428 * time_s)
+    replay = _native.RelayReplay(**TRACK)
+    replay.push(volts)
+    sums_nats, _ = replay.advance(np.zeros(1000, int), np.arange(1000))
+    assert 0 < np.mean(np.exp(sums_nats) * (sums_nats > 0), axis=0).min() < 1
 
 
 def test_times_run_from_the_moment_of_the_change():
