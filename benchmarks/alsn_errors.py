@@ -82,7 +82,9 @@ def main(runs: int, seed: int) -> None:
         pieces = [make_run(random, scene, rank) for rank in sent]
         ends_s = np.cumsum([piece.size for piece in pieces]) / RATE
         volts = np.concatenate(pieces)
-        volts += trc.simulate(ends_s[-1], RATE, "alsn", amplitude=0, seed=seed, **scene.interference)
+        volts += trc.simulate(
+            ends_s[-1], RATE, "alsn", amplitude=0, seed=seed, **scene.interference
+        )
         settings = {"carrier": scene.carrier_hz, "level": LEVEL_V}
         scores = [
             score(trc.decode(volts, RATE, "alsn", receiver=receiver, **settings), sent, ends_s)

@@ -58,7 +58,11 @@ def test_the_source_block_gives_the_samples_of_simulate():
 
 
 @settings(derandomize=True, max_examples=15, deadline=None)
-@given(st.lists(st.integers(0, VOLTS.size), max_size=30), RECEIVERS, st.sampled_from([0.4, 0.3337, 3.2]))
+@given(
+    st.lists(st.integers(0, VOLTS.size), max_size=30),
+    RECEIVERS,
+    st.sampled_from([0.4, 0.3337, 3.2]),
+)
 def test_any_chunking_gives_the_same_records(cuts, receiver, hop):
     decoder = trc.Decoder(RATE, "alsn", carrier=50, level=LEVEL, receiver=receiver, hop=hop)
     records = [r for piece in np.split(VOLTS, sorted(cuts)) for r in decoder.push(piece)]
@@ -71,7 +75,11 @@ def test_the_unit_of_the_volts_does_not_matter(exponent, receiver):
     scale = 2.0**exponent
     scaled = decode(VOLTS * np.float32(scale), level=LEVEL * scale, receiver=receiver)
     for record, plain in zip(scaled, decode(VOLTS, receiver=receiver), strict=True):
-        assert (record.code, record.aspect, record.reason) == (plain.code, plain.aspect, plain.reason)
+        assert (record.code, record.aspect, record.reason) == (
+            plain.code,
+            plain.aspect,
+            plain.reason,
+        )
         assert (record.amplitude or 0) / scale == pytest.approx(plain.amplitude or 0, rel=1e-4)
 
 
@@ -121,18 +129,36 @@ def test_settings_change_while_running():
         *[
             (trc.alsn_receiver, *setting)
             for setting in [
-                ("rate", 120), ("carrier", 5), ("level", np.nan), ("receiver", "linear"),
-                ("window", 1), ("hop", 4), ("residual", 0), ("timing_tolerance", 60), ("margin", -1),
-                ("priors", [1, 1]), ("priors", [1, 0, 1, 1]), ("confirm", -1), ("hold", np.inf),
-                ("full_scale", -1), ("timings", {}),
+                ("rate", 120),
+                ("carrier", 5),
+                ("level", np.nan),
+                ("receiver", "linear"),
+                ("window", 1),
+                ("hop", 4),
+                ("residual", 0),
+                ("timing_tolerance", 60),
+                ("margin", -1),
+                ("priors", [1, 1]),
+                ("priors", [1, 0, 1, 1]),
+                ("confirm", -1),
+                ("hold", np.inf),
+                ("full_scale", -1),
+                ("timings", {}),
             ]
         ],
         *[
             (trc.alsn_source, *setting)
             for setting in [
-                ("rate", np.nan), ("carrier", 990), ("amplitude", -1), ("code", "blue"), ("code", ""),
-                ("code", "green,yellow"), ("code", "green:5,yellow:x"), ("code", "green:0,none:1"),
-                ("transmitter", "kptsh9"), ("stretch", 0),
+                ("rate", np.nan),
+                ("carrier", 990),
+                ("amplitude", -1),
+                ("code", "blue"),
+                ("code", ""),
+                ("code", "green,yellow"),
+                ("code", "green:5,yellow:x"),
+                ("code", "green:0,none:1"),
+                ("transmitter", "kptsh9"),
+                ("stretch", 0),
             ]
         ],
     ],

@@ -3,8 +3,21 @@
 import numpy as np
 import pytest
 from alsn_reference import (
-    LEVEL, PATTERNS, RATE, TIMINGS_MS, bell, clock, codes, crackle, decode, element_number, keying,
-    noise, sine, traction, wave,
+    LEVEL,
+    PATTERNS,
+    RATE,
+    TIMINGS_MS,
+    bell,
+    clock,
+    codes,
+    crackle,
+    decode,
+    element_number,
+    keying,
+    noise,
+    sine,
+    traction,
+    wave,
 )
 from scipy import signal
 

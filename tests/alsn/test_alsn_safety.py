@@ -3,7 +3,19 @@
 import numpy as np
 import pytest
 from alsn_reference import (
-    CODES, LEVEL, PATTERNS, RATE, bell, clock, codes, decode, keying, noise, reasons, sine, wave,
+    CODES,
+    LEVEL,
+    PATTERNS,
+    RATE,
+    bell,
+    clock,
+    codes,
+    decode,
+    keying,
+    noise,
+    reasons,
+    sine,
+    wave,
 )
 from gnuradio import trc
 from hypothesis import given, settings
@@ -77,7 +89,9 @@ def test_pulsating_interference_on_the_carrier_reads_as_none(hz, receiver):
 @pytest.mark.parametrize("width_hz", [2, 4, 6, 10, 100])
 def test_strong_noise_about_the_carrier_reads_as_none(width_hz):
     t = clock(200, 400)
-    band = signal.butter(2, [50 - width_hz / 2.5, 50 + width_hz / 2], "bandpass", fs=400, output="sos")
+    band = signal.butter(
+        2, [50 - width_hz / 2.5, 50 + width_hz / 2], "bandpass", fs=400, output="sos"
+    )
     assert codes(signal.sosfilt(band, noise(t, 10)), 400) == {"none"}
 
 
@@ -95,7 +109,9 @@ def test_weak_green_crosstalk_does_not_raise_a_code(pattern):
 def test_a_code_below_the_residual_is_named_but_not_read():
     volts = wave(GREEN, T, volts=0.02)
     records = decode(volts)
-    assert {(r.code, r.reason, r.nearest_code) for r in records} == {("none", "below-level", "green")}
+    assert {(r.code, r.reason, r.nearest_code) for r in records} == {
+        ("none", "below-level", "green")
+    }
     assert records[0].amplitude == pytest.approx(0.02, rel=0.02)
     assert codes(volts, residual=0.15) == {"green"}
 
@@ -140,9 +156,16 @@ def test_margin_and_priors_decide_a_doubtful_window():
 @pytest.mark.parametrize("receiver", ["auto", "joint", "nonlinear"])
 @pytest.mark.parametrize(
     ("value", "seconds", "reason"),
-    [(np.nan, 0.001, "not-a-number"), (np.inf, 1, "not-a-number"), (0, 4, "silence"), (1e30, 0.001, "overload")],
+    [
+        (np.nan, 0.001, "not-a-number"),
+        (np.inf, 1, "not-a-number"),
+        (0, 4, "silence"),
+        (1e30, 0.001, "overload"),
+    ],
 )
-def test_damaged_input_puts_the_lamp_out_and_the_receiver_recovers(value, seconds, reason, receiver):
+def test_damaged_input_puts_the_lamp_out_and_the_receiver_recovers(
+    value, seconds, reason, receiver
+):
     t = clock(16)
     volts = wave(GREEN, t) + noise(t)
     volts[6 * RATE : round((6 + seconds) * RATE)] = value

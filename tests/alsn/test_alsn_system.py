@@ -46,7 +46,9 @@ def test_a_sequence_repeats_and_each_code_starts_with_its_first_pulse():
 def test_the_generator_gives_the_same_in_any_pieces():
     simulator = Simulator(RATE, "alsn", code="green:0.7,red-yellow:1")
     pieces = [simulator.generate(count) for count in (1, 0, 1398, 2, 6599)]
-    np.testing.assert_array_equal(np.concatenate(pieces), simulate(4, code="green:0.7,red-yellow:1"))
+    np.testing.assert_array_equal(
+        np.concatenate(pieces), simulate(4, code="green:0.7,red-yellow:1")
+    )
 
 
 def test_the_definition_has_the_timings_that_cpp_programs_get():
@@ -92,10 +94,14 @@ def test_the_command_line_reads_what_it_simulates(tmp_path, scene):
 
     path = str(tmp_path / "cab.wav")
     run("simulate", "-o", path, "--code", "yellow", "--interference", scene)
-    records = [json.loads(line) for line in run("decode", path, "--level", "0.1", "--format", "jsonl")]
+    records = [
+        json.loads(line) for line in run("decode", path, "--level", "0.1", "--format", "jsonl")
+    ]
     assert {record["code"] for record in records} == {"yellow"}
     assert records[0]["elements"][1] == {
-        "kind": "gap", "length_ms": pytest.approx(120, abs=15), "nominal_ms": 120,
+        "kind": "gap",
+        "length_ms": pytest.approx(120, abs=15),
+        "nominal_ms": 120,
     }
     assert run("decode", path, "--level", "0.1")[-1].split()[2:5] == ["yellow", "yellow", "kptsh5"]
     assert len(run("decode", path, "--level", "0.1", "--format", "csv")) == len(records) + 1

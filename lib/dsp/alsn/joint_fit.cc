@@ -45,7 +45,7 @@ const Fit& JointFit::run(const cdouble* envelope, const double* weights, const C
     if (with_interference)
         start_with_interference();
     else
-        fit_signal(d_templates.search(d_fit.residual, d_model.weights(), {}));
+        fit_signal(d_templates.search(d_fit.residual, d_model.input_weights(), {}));
 
     for (int round = 0; round < most_rounds; ++round) {
         const Placement placement = search_again(log_priors);
@@ -87,7 +87,7 @@ void JointFit::start_with_interference()
     PowerLine{-d_fit.keying.turns_per_step}.write_phasors(d_scratch);
     for (std::size_t k = 0; k < d_size; ++k)
         d_scratch[k] *= d_fit.remainder[k];
-    fit_signal(d_templates.search(d_scratch, d_model.weights(), {}, line.degree));
+    fit_signal(d_templates.search(d_scratch, d_model.input_weights(), {}, line.degree));
     if (d_fit.is_poor())
         try_from_edges(start);
 }
@@ -140,7 +140,7 @@ Placement JointFit::search_again(const Channels& log_priors)
     for (double& value : bonus)
         value *= steps_per_independent_value * d_fit.noise_power;
     // Weak bells stay in, so that they cannot hold the search to the template they came with.
-    return d_templates.search(d_fit.with_weak_bells.values, d_model.weights(), bonus);
+    return d_templates.search(d_fit.with_weak_bells.values, d_model.input_weights(), bonus);
 }
 
 void JointFit::fit_signal(const Placement& placement)

@@ -50,7 +50,7 @@ public:
 
     //! Takes a window, and leaves the fit without components.
     void load(const cdouble* envelope, const double* weights, Fit& fit);
-    const std::vector<double>& weights() const { return d_weights; }
+    const std::vector<double>& input_weights() const { return d_weights; }
     //! Solves for the amplitudes. The lines' frequencies and the bells' shapes take a Newton step.
     void solve(Fit& fit);
 

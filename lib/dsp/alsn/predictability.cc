@@ -20,7 +20,7 @@ double innovation_power(const Series& values)
     };
 
     double energy = product(0, 0).real();
-    std::array<cdouble, order * order> matrix;
+    Series matrix(order * order);
     std::array<cdouble, order> correlation;
     for (std::size_t column = 0; column < order; ++column) {
         for (std::size_t row = column; row < order; ++row)

@@ -35,8 +35,7 @@ public:
 
     //! Reads the last `size` values.
     Reading read(const Input& input);
-    //! That of the last reading.
-    const Fit& fit() const { return *d_fit; }
+    const Fit& last_fit() const { return *d_fit; }
 
 private:
     const char* absence() const;

@@ -106,7 +106,7 @@ Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& recor
     const Reading reading = whole.read(input);
     StageClock::mark_end_of("fit");
     describe(reading, s, record);
-    if (const auto mains = mains_meter.measure(window, gain, whole.fit())) {
+    if (const auto mains = mains_meter.measure(window, gain, whole.last_fit())) {
         record.mains_hz = mains->frequency_hz;
         record.mains_v = mains->amplitude * s.level_v;
     }
@@ -114,11 +114,11 @@ Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& recor
 
     if (reading.code != Code::none || !deserves_second_reading())
         return reading.code;
-    const double noise_power = whole.fit().noise_power;
+    const double noise_power = whole.last_fit().noise_power;
     second_input.is_linear = false;
     converters->run(frame.samples, second_input.envelope, second_input.weights);
     const Reading second = whole.read(second_input);
-    if (second.code != Code::none || whole.fit().noise_power < noise_power) {
+    if (second.code != Code::none || whole.last_fit().noise_power < noise_power) {
         describe(second, s, record);
         std::swap(input, second_input);
     }
@@ -129,7 +129,7 @@ Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& recor
 // to go on, and in strong noise, where fitting a power line that is not there costs.
 bool Receiver::Stages::deserves_second_reading() const
 {
-    const Fit& fit = whole.fit();
+    const Fit& fit = whole.last_fit();
     if (!crackle_filter)
         return false;
     if (crackle_filter->found_crackle())
@@ -139,7 +139,7 @@ bool Receiver::Stages::deserves_second_reading() const
 
 void Receiver::Stages::describe(const Reading& reading, const Settings& s, Record& record) const
 {
-    const Fit& fit = whole.fit();
+    const Fit& fit = whole.last_fit();
     const Placement& placement = fit.keying.placement;
     record.reason = reading.reason;
     record.margin_nats = reading.margin_nats;
