@@ -1,5 +1,7 @@
 """No reading is more permissive than what was sent, and a "none" says why."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 from alsn_reference import (
@@ -190,3 +192,11 @@ def test_a_train_of_bells_at_the_rate_of_red_yellow_reads_as_none():
 def test_input_shorter_than_a_window_is_refused():
     with pytest.raises(trc.TrcError, match=r"shorter than one window of 3\.2 s"):
         decode(np.ones(3 * RATE))
+
+
+def test_bells_and_a_power_line_do_not_make_a_higher_code_of_a_change():
+    # Simulated at 500 Hz. In the first, yellow turns to red-yellow, and bells hide where that
+    # differs from green. In the second, red-yellow starts afresh, and the power line can be bent
+    # to half its height, which leaves something like yellow.
+    first, second = np.load(Path(__file__).with_name("changes_under_bells.npy"))
+    assert codes(first, 500) == codes(second, 500) == {"none"}
