@@ -26,7 +26,7 @@ from .trials import sample_noise_v
 SHIFTS = 1.5 * np.arange(1, 10)
 _BAND_IN_MODULATIONS = 8
 _TIMINGS = 20
-_DETUNINGS_BINS = 0.4 * np.arange(-5, 6)
+_DETUNINGS_BINS = 0.25 * np.arange(-8, 9)
 # The first keeps every weight below 10; the second keeps learning from ruling a shift out.
 _UNSHIFTED_SHARE, _EVEN_SHARE = 0.1, 0.2
 _TABLE_STEPS = 2**13
@@ -149,12 +149,13 @@ def false_signals(band: Band) -> list[Shape]:
     keying_turns = band.modulation_bins * time
     keyings = [(keying_turns + step / _TIMINGS) % 1 < 0.5 for step in range(_TIMINGS)]
     whole = templates(keyings)
+    half_carrier = templates([keying - 0.25 for keying in keyings])
     # Without the carrier, half a period later is the same as the opposite phase.
     sidebands = templates([keying - 0.5 for keying in keyings[: _TIMINGS // 2]])
     upper, lower = (templates([np.exp(2j * np.pi * side * keying_turns)]) for side in (1, -1))
     return [
         _Towards(whole, is_aligned=True),
-        _Towards(whole, is_aligned=False),
+        _Towards(half_carrier, is_aligned=False),
         _Towards(sidebands, is_aligned=True),
         _Towards(upper, is_aligned=False),
         _Towards(lower, is_aligned=False),
@@ -162,9 +163,10 @@ def false_signals(band: Band) -> list[Shape]:
 
 
 def lost_signals(band: Band) -> list[Shape]:
-    """Noise that cancels the signal, its carrier or its sidebands."""
-    is_carrier = np.abs(band.bins - band.carrier_bins) < band.modulation_bins / 2
-    return [_Against(mask) for mask in (np.ones_like(is_carrier), is_carrier, ~is_carrier)]
+    """Noise that cancels the signal, its carrier, or its sidebands on one side or both."""
+    orders = np.round((band.bins - band.carrier_bins) / band.modulation_bins)
+    masks = (np.ones(orders.size), orders == 0, orders != 0, orders > 0, orders < 0)
+    return [_Against(mask) for mask in masks]
 
 
 @dataclass(frozen=True)
