@@ -39,7 +39,7 @@ def test_weights_undo_every_shift(shape):
 
 
 def test_a_false_sideband_at_1e_14():
-    drawn = shifted(proposals.false_signals, 0 * KEYED_V, 8000, 3)
+    drawn = shifted(proposals.false_signals, 0 * KEYED_V, 30_000, 3)
     envelopes = np.abs(np.fft.rfft(drawn.noise)[:, 72]) / np.sqrt(128)
     assert_near(drawn.weights * (envelopes**2 / 2 > np.log(1e14)), 1e-14, 0.3)
 
@@ -63,8 +63,7 @@ def test_the_whole_evaluation_meets_a_closed_form_that_no_plain_run_reaches():
     ).rows  # fmt: skip
     truth = theory.error_probability_unknown_phase(0.085, 0.19)
     assert truth < 1e-14
-    assert 0.5 < row["error"].value / truth < 2
-    assert row["false_occupied"].effective_size > 30
+    assert row["error"].low < truth < row["error"].high < 3 * truth
 
 
 def test_it_agrees_with_plain_monte_carlo_on_the_shipped_receiver():

@@ -114,6 +114,17 @@ def _i0e_table() -> np.ndarray:
     return (special.i0e(roots**-2 - 1) / roots).astype(np.float32)
 
 
+class AlongSignal:
+    """Adds the trial's own signal at any phase: what fools a receiver that is told its timing."""
+
+    def draw(self, guides: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        return _unit(guides) * np.exp(2j * np.pi * rng.random((len(guides), 1)))
+
+    def log_ratios(self, guides: np.ndarray, noise: np.ndarray) -> np.ndarray:
+        envelopes = np.abs(np.sum(noise * _unit(guides).conj(), axis=1, keepdims=True))
+        return _log_mean_i0(envelopes) - SHIFTS**2 / 2
+
+
 @dataclass(frozen=True)
 class _Against:
     """Cancels the part of the trial's own signal that lies in the coefficients of `mask`."""
@@ -121,8 +132,7 @@ class _Against:
     mask: np.ndarray
 
     def _directions(self, guides: np.ndarray) -> np.ndarray:
-        # The trace stands in where there is no signal to cancel.
-        return _unit((1e-12 - guides) * self.mask)
+        return -_unit(guides * self.mask)
 
     def draw(self, guides: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self._directions(guides)
@@ -133,7 +143,9 @@ class _Against:
 
 
 def _unit(rows: np.ndarray) -> np.ndarray:
-    return rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    # The trace stands in for a row of zeros, as when no signal is sent.
+    traced = rows + 1e-12
+    return traced / np.linalg.norm(traced, axis=1, keepdims=True)
 
 
 def false_signals(band: Band) -> list[Shape]:

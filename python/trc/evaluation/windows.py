@@ -12,7 +12,7 @@ import numpy as np
 from .. import theory
 from . import estimates
 from .cases import Batch, Case
-from .proposals import Band, Proposal, false_signals, lost_signals, rounds
+from .proposals import AlongSignal, Band, Proposal, false_signals, lost_signals, rounds
 from .readers import STOCK_THRESHOLDS, lead_in_size, make_reader, window_size
 from .trials import Trials, chunks, draw_trials
 
@@ -73,8 +73,9 @@ def weigh_errors(batch: Batch) -> dict[str, Any]:
     case, rng, tally = batch.case, batch.rng(), _Tally(batch)
     (name,) = case.receivers
     read, band = make_reader(case, name), Band(case, tally.size)
+    is_told = name == "correlator"
     proposals = {
-        "false_clear": Proposal(band, false_signals(band)),
+        "false_clear": Proposal(band, [*false_signals(band), *[AlongSignal()] * is_told]),
         "false_occupied": Proposal(band, lost_signals(band)),
     }
     credits: dict[str, Any] = defaultdict(float)
@@ -85,7 +86,8 @@ def weigh_errors(batch: Batch) -> dict[str, Any]:
             for error, proposal in proposals.items():
                 is_free = error == "false_occupied"
                 steady = trials.interference + (trials.signal if is_free else trials.residual)
-                shifted = proposal.shift(trials.noise, trials.signal if is_free else steady, rng)
+                guides = trials.signal if is_free or is_told else steady
+                shifted = proposal.shift(trials.noise, guides, rng)
                 failed = read(steady + shifted.noise, trials) != is_free
                 tally.add(name, error, failed, shifted.weights)
                 credits[error] += (failed[0] * shifted.weights) @ shifted.origins
