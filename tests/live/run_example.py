@@ -6,6 +6,7 @@ The run ends by itself, or by the script's own signal handler once there are eno
 THEN_SET in the environment, a JSON object, gives variables to set at that point for as long again.
 """
 
+import faulthandler
 import importlib
 import json
 import os
@@ -53,6 +54,7 @@ def supervise(graph, stores):
 
 
 def main():
+    faulthandler.dump_traceback_later(100, exit=True)
     script, result = Path(sys.argv[1]), Path(sys.argv[2])
     sys.argv[:3] = [str(script)]
     sys.path.insert(0, str(script.parent))
@@ -68,13 +70,22 @@ def main():
                 if has_records_port(block):
                     stores[name] = blocks.message_debug()
                     self.msg_connect(block, "records", stores[name], "store")
-            threading.Thread(target=supervise, args=(self, stores.values()), daemon=True).start()
+            thread = threading.Thread(target=supervise, args=(self, stores.values()), daemon=True)
+            if hasattr(module, "Qt"):
+                # A request to quit is lost if it comes before Qt's loop runs.
+                module.Qt.QTimer.singleShot(0, lambda: thread.start())
+            else:
+                thread.start()
 
     try:
         module.main(top_block_cls=Probed)
     finally:
         records = {name: records_of(store) for name, store in stores.items()}
         result.write_text(json.dumps(records, default=str))
+    if hasattr(module, "Qt"):
+        # As Python exits, GNU Radio's Qt sinks may close widgets that are gone, and crash.
+        sys.stdout.flush()
+        os._exit(0)
 
 
 if __name__ == "__main__":
