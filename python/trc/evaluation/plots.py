@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from ..errors import TrcError
 from ..outputs import new_file, refuse_existing
@@ -78,7 +79,9 @@ def _draw_errors(figure: Figure, result: Result) -> None:
         if not curve:
             continue
         colour = f"C{noises.index(noise) if len(receivers) == 1 else receivers.index(receiver)}"
-        style = {"color": colour, "marker": _MARKERS[noises.index(noise) % len(_MARKERS)]}
+        style: Row = {"color": colour, "marker": _MARKERS[noises.index(noise) % len(_MARKERS)]}
+        # Earlier receivers get larger marks, and so show from under an equal curve.
+        style["markersize"] = 4 + 1.7 * receivers[::-1].index(receiver)
         legend[f"{receiver}, noise {noise:g} V"] = Line2D([], [], **style)
         for name, panel in zip(names, panels, strict=True):
             _draw_curve(panel, [row["level"] for row in curve], [row[name] for row in curve], style)
@@ -95,8 +98,13 @@ def _draw_errors(figure: Figure, result: Result) -> None:
         panel.set_xlabel("level, V")
         if max(levels := _distinct(rows, "level")) > 10 * min(levels):
             panel.set_xscale("log")
+            panel.xaxis.set_major_locator(LogLocator(subs=(1, 3)))
+            panel.xaxis.set_major_formatter("{x:g}")
 
-    legend |= {label: Line2D([], [], color="k", linestyle=dashes) for label, dashes in _BOUNDS}
+    where = "" if max(row["fair_bound"] for row in rows) > floor else ",\nbelow the plot"
+    legend |= {
+        text + where: Line2D([], [], color="k", linestyle=dashes) for text, dashes in _BOUNDS
+    }
     if floor < _DECISION_TARGET:
         legend["1.6e-10 an hour, at one\ndecision a second"] = Line2D(
             [], [], color="C3", linewidth=0.8
@@ -141,9 +149,11 @@ def _draw_curve(panel: Any, levels: list[float], estimates: list[Estimate], styl
                 [level] * 2, [each.low or 1e-300, each.high or 1], color=colour, linewidth=0.8
             )
             face = "w" if each.is_rough else colour
-            panel.plot(level, each.value, **style, markerfacecolor=face, markersize=4.5)
+            panel.plot(level, each.value, **style, markerfacecolor=face)
         elif each.high:
-            panel.plot(level, each.high, "v", color=colour, fillstyle="none")
+            panel.plot(
+                level, each.high, "v", color=colour, fillstyle="none", ms=style["markersize"]
+            )
 
 
 def _draw_bounds(panel: Any, family: str, curve: list[Row], colour: str) -> None:
