@@ -27,6 +27,20 @@ double misfit(const BandFit& fit)
     return dot(fit.residual_v(), fit.weighted_residual()).real() / std::max(samples, 1.0);
 }
 
+//! The shape's power over that of even, unfiltered keying; at most 1.
+double power_share(const KeyingShape& shape)
+{
+    constexpr int highest_order = 5; // The band holds no more.
+    const KeyingShape plain;
+    double own = 0;
+    double usual = 0;
+    for (int order = -highest_order; order <= highest_order; ++order) {
+        own += power(shape.coefficient(order));
+        usual += power(plain.coefficient(order));
+    }
+    return std::min(1.0, own / usual);
+}
+
 //! The evidence for the fitted signal once steady lines may explain two of its three main lines.
 double nats_beyond_lines(BandFit& fit, const KeyedCarrier& signal,
                          std::initializer_list<int> orders)
@@ -73,9 +87,11 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
     Evidence& evidence = estimates.evidence;
     evidence.doubt = d_doubter.find_doubt(observer);
     evidence.is_fading = d_doubter.is_fading(observer);
-    const double true_variance_v2 = noise_ratio * variance_v2;
+    // Noise can make the pulses look short, which raises their peak far more than their power.
+    const double share = power_share(signal.shape);
+    const double true_variance_v2 = share * noise_ratio * variance_v2;
     const double unbiased_v =
-        std::sqrt(std::max(0.0, square(size_v) - fitted_variances * true_variance_v2));
+        std::sqrt(std::max(0.0, share * square(size_v) - fitted_variances * true_variance_v2));
     const double threshold_v = observer.circuit().threshold_v();
     const double assumed_v =
         std::max(unbiased_v, threshold_v + (prices.least_signal_v() - threshold_v) *
