@@ -80,9 +80,9 @@ def test_two_steady_lines_earn_no_evidence_for_the_third():
     assert 0 < np.mean(np.exp(sums_nats) * (sums_nats > 0), axis=0).min() < 1
 
 
-@pytest.mark.parametrize(("amplitude", "state"), [(0.024, "occupied"), (0.042, "clear")])
+@pytest.mark.parametrize(("amplitude", "state"), [(0.0225, "occupied"), (0.042, "clear")])
 def test_short_pulses_count_by_their_power_and_not_by_their_peak(amplitude, state):
-    volts = trc.simulate(8, amplitude=amplitude, duty=0.35, noise=0.005)
+    volts = trc.simulate(8, amplitude=amplitude, duty=0.4, noise=0.005)
     last = trc.decode(volts, 5000, **TRACK)[-1]
     assert (last.present, last.state) == (True, state)
 
