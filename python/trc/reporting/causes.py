@@ -108,6 +108,8 @@ class Diagnosis:
         measured_v = [v for v in map(self.reception.measured_v, records) if v and v < threshold_v]
         if 2 * len(measured_v) > len(records):
             return f"About {statistics.median(measured_v):.2g} V was left, below {threshold}."
+        if all(record.reason for record in self.reception.records):
+            return "It is nowhere in this recording, so check the carrier and the channel too."
         return (
             f"It is below {threshold}, and too small to measure. A broken rail or a dead"
             " transmitter would look the same."
