@@ -11,7 +11,6 @@ T = times(20)
 SIGNAL = keyed(T, 0.06, 420, 8)
 CLEAR = SIGNAL + tone(T, 0.1, 50) + noise(T, 0.05)
 FAULT = during(T, 8.3, 14.3)
-AT_LEVEL = keyed(T, 0.042, 420, 8) + noise(T, 0.22)
 
 
 @pytest.fixture
@@ -38,10 +37,7 @@ TRACK_FAULTS = {
         "About 0.012 V was left",
     ),
     "train with a converter on the carrier": (
-        AT_LEVEL * 0.5
-        + SIGNAL
-        - (SIGNAL + keyed(T, 0.021, 420, 8)) * FAULT
-        + comb(T, 42, dict.fromkeys(range(6, 14), 0.15)),
+        1.4 * SIGNAL * ~FAULT + comb(T, 42, dict.fromkeys(range(6, 14), 0.15)) + noise(T, 0.19),
         "signal-fell",
         "as under a train",
     ),
@@ -95,35 +91,45 @@ def test_an_accelerating_train_is_not_blamed_on_its_converter(reported, seed):
     assert reported(volts).causes == ["signal-fell"]
 
 
-def until_it_drops(reported, interference):
-    """The receiver rides out most lines, so take the first noise in which it does not."""
-    for seed in range(30):
-        volts = keyed(T, 0.042, 420, 8) + noise(T, 0.19, seed) + interference
-        states = trc.decode(volts, RATE, carrier=420, modulation=8, level=0.042)
-        dropped = [r.start for r in states[7:] if r.state == "occupied"]
-        if states[6].state == "clear" and dropped and 8 <= dropped[0] < 14:
-            return reported(volts)
-    raise AssertionError("the interference never made the receiver drop")
+def until_it_drops(reported, background, line, carrier=420):
+    """The receiver rides out most lines. So find a noise that it bears without this one only."""
+
+    def states(volts):
+        records = trc.decode(volts, RATE, carrier=carrier, modulation=8, level=0.042)
+        return {record.state for record in records[7:]}
+
+    for seed in range(60):
+        volts = keyed(T, 0.042, carrier, 8) + noise(T, 0.19 + 0.001 * seed, seed) + background
+        if states(volts) == {"clear"} and "occupied" in states(volts + line):
+            return reported(volts + line, CIRCUIT.replace("420", str(carrier)))
+    raise AssertionError("the line never made the receiver drop")
 
 
 def test_a_converter_harmonic_is_named_by_its_order(reported):
     converter = comb(T, 420 / 9 + 0.25 * (T - 11), dict.fromkeys(range(6, 13), 0.2))
-    found = until_it_drops(reported, converter)
+    found = until_it_drops(reported, 0, converter)
     assert found.causes[0] == "converter"
     assert "converter harmonic 9 crossed the carrier" in found.text
 
 
 def test_a_mains_harmonic_is_named_by_its_order(reported):
-    hum = comb(T, 60, {1: 2, 3: 0.5, 5: 0.3}) + tone(T, 0.3, 420) * during(T, 8, 20)
-    found = until_it_drops(reported, hum)
+    hum = comb(T, 712 / 12, {1: 2, 3: 0.5, 5: 0.3})
+    found = until_it_drops(reported, hum, tone(T, 0.3, 712) * (T >= 8), carrier=720)
     assert found.causes[0] == "mains"
-    assert "mains harmonic 7 lay on the carrier" in found.text
+    assert "mains harmonic 12 lay on the lower sideband" in found.text
 
 
 def test_a_tone_is_named_by_its_place(reported):
-    found = until_it_drops(reported, tone(T, 0.3, 428) * during(T, 8, 20))
+    found = until_it_drops(reported, 0, tone(T, 0.3, 428) * (T >= 8))
     assert found.causes[0] == "tone"
     assert "a tone lay on the upper sideband" in found.text
+
+
+def test_a_line_that_was_ridden_out_is_named_at_the_time_of_the_complaint(reported):
+    converter = comb(T, 420 / 9 + 0.25 * (T - 11), dict.fromkeys(range(6, 13), 0.2))
+    found = reported(CLEAR + 2 * SIGNAL + converter, CIRCUIT + " --start 14:31:50 --at 14:32:01")
+    assert "At 14:32:01. It read clear. It held through converter harmonic 9 of" in found.text
+    assert "a tone" not in found.text
 
 
 def test_two_causes_in_one_occupied_stretch_are_told_apart(reported):

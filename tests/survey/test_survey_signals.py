@@ -49,6 +49,18 @@ def test_a_signal_is_found_beside_a_neighbour_whose_sideband_cancels_its_carrier
     assert circuits(trc.survey(neighbour + own + noise(t, 0.19), RATE)) == [(720, 12), (780, 8)]
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_a_weak_signal_is_found_on_the_grid_of_a_strong_neighbours_sidebands(seed):
+    volts = trc.simulate(10, modulation=12, amplitude=0.045, adjacent=0.2, noise=0.19, seed=seed)
+    assert circuits(trc.survey(volts, RATE, "trc")) == [(420, 12), (480, 12)]
+
+
+@pytest.mark.parametrize("duty", [0.4, 0.45, 0.55])
+def test_the_sidebands_of_uneven_keying_are_no_further_signal(duty):
+    volts = trc.simulate(10, modulation=12, amplitude=1, duty=duty, noise=0.01)
+    assert circuits(trc.survey(volts, RATE, "trc")) == [(420, 12)]
+
+
 @pytest.mark.parametrize("noise_v", [0.19, 0.001])
 @pytest.mark.parametrize(
     "lure",

@@ -104,23 +104,30 @@ void follow_converter(const Scan& scan, const std::vector<Line>& lines,
     }
 }
 
+//! A converter that sweeps leaves ripples in the long spectrum, which the short ones do not have.
+bool is_ripple(const Scan& scan, const Section& section, double frequency_hz)
+{
+    const auto is_slow_harmonic = [&](const Moment& moment) {
+        return moment.converter_hz && frequency_hz < 5 * *moment.converter_hz &&
+               std::abs(std::remainder(frequency_hz, *moment.converter_hz)) < 1;
+    };
+    const float beside_v2 =
+        std::max(scan.steady_v2(frequency_hz - 1), scan.steady_v2(frequency_hz + 1));
+    const float least_v2 =
+        std::max(least_steady_snr * scan.steady_floor_v2(frequency_hz, 48), beside_v2 / 2);
+    return scan.steady_v2(frequency_hz) < least_v2 ||
+           std::any_of(section.moments.begin(), section.moments.end(), is_slow_harmonic);
+}
+
 void list_tones(const Scan& scan, const std::vector<Line>& lines, bool has_sweep, Section& section)
 {
     std::size_t count = 0;
     for (const Line& line : lines) {
-        // Lines that sweep leave ripples in the long spectrum, so a tone must then show in the
-        // short.
-        const float least_v2 = std::max(
-            0.25F * power(line.amplitude_v),
-            has_sweep ? least_steady_snr * scan.steady_floor_v2(line.frequency_hz, 48) : 0);
-        const auto is_harmonic_at = [&](const Moment& moment) {
-            return moment.converter_hz && line.frequency_hz < 5 * *moment.converter_hz &&
-                   std::abs(std::remainder(line.frequency_hz, *moment.converter_hz)) < 1;
-        };
-        const bool is_slow_harmonic =
-            std::any_of(section.moments.begin(), section.moments.end(), is_harmonic_at);
-        if (line.snr > least_lone_snr && scan.steady_v2(line.frequency_hz) > least_v2 &&
-            !is_slow_harmonic && count++ < most_tones)
+        const bool lasts = scan.steady_v2(line.frequency_hz) > 0.25F * power(line.amplitude_v);
+        if (line.snr < least_lone_snr || !lasts ||
+            (has_sweep && is_ripple(scan, section, line.frequency_hz)))
+            continue;
+        if (count++ < most_tones)
             section.tones.push_back(
                 {static_cast<float>(line.frequency_hz), std::abs(line.amplitude_v), 0});
     }

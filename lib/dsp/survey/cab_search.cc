@@ -18,7 +18,7 @@ constexpr double level_over_amplitude = 0.7;
 constexpr double alsn_half_band_hz = 4;
 constexpr double alsn_amplitude_over_spread = 2.5;
 constexpr double cdma_half_band_hz = 120;
-constexpr double cdma_probe_step_s = 1.5;
+constexpr double cdma_probe_step_s = 3;
 // Readings that must agree. Those of ALSN overlap; those of CDMA do not.
 constexpr int least_alsn_readings = 3;
 constexpr int least_cdma_readings = 2;
@@ -146,7 +146,8 @@ std::optional<Sighting> find_cdma(const Scan& scan, const Spectrum& whole, const
     receiver.hop_s = cdma::window_s;
     receiver.level_v = spread_v(whole, cdma::carrier_hz, cdma_half_band_hz, 15);
 
-    const auto probes_v = probe<cdma::Receiver>(scan, receiver, cdma::window_s, cdma_probe_step_s);
+    const auto probes_v = probe<cdma::Receiver>(scan, receiver, cdma::window_s,
+                                                std::min(cdma_probe_step_s, scan.duration_s() / 4));
     auto sighting = confirm<cdma::Receiver>(scan, receiver, probes_v, least_cdma_readings);
     if (sighting) {
         sighting->system = System::cdma;

@@ -11,6 +11,7 @@ constexpr int highest_motor_order = 13;
 constexpr int highest_telling_order = 11;
 // A strong line hides another this near, in a section of ten seconds.
 constexpr double hidden_hz = 0.35;
+constexpr float least_fundamental_share = 0.7F; // Its peak over the family's rms.
 constexpr float least_unevenness = 0.2F;
 
 bool is_at_mains_frequency(const Family& family)
@@ -74,13 +75,13 @@ std::optional<Family> likeliest_mains(const std::vector<Line>& lines)
         const auto share = [&](const Family& family) {
             return fundamental_v(family) / family.rms_v;
         };
-        const bool is_converter =
-            other && share(*strongest) < 0.7F && share(*other) > share(*strongest);
-        if (is_converter)
+        const float own_share = share(*strongest);
+        if (own_share >= least_fundamental_share)
+            return strongest;
+        if (other && share(*other) > own_share)
             return other;
         Family mains = *strongest;
-        if (share(mains) < 0.7F)
-            sharpen(mains, without(lines, strongest));
+        sharpen(mains, without(lines, strongest));
         return mains;
     }
     const std::optional<Family> within = mains_within(lines, *strongest);

@@ -14,7 +14,6 @@ namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr std::size_t most_lines = 512;
 constexpr std::size_t most_listed = 64;
 constexpr double sideband_room_hz = 45;
 constexpr double shortest_window_s = 0.05;
@@ -93,19 +92,6 @@ void keep(std::optional<Sighting> sighting, Section& section)
         section.sightings.push_back(std::move(*sighting));
 }
 
-//! Looks for the track circuits whose carriers lie from `from_hz` up to `to_hz`.
-void find_circuits(const Scan& scan, const Spectrum& whole, const Settings& settings,
-                   double from_hz, double to_hz, Section& section)
-{
-    std::vector<Line> lines;
-    whole.find_lines(lines, most_lines);
-    for (const double carrier_hz : settings.carriers_hz)
-        for (const double modulation_hz : settings.modulations_hz)
-            if (carrier_hz >= from_hz && carrier_hz < to_hz &&
-                can_hold_circuit(scan.rate_hz(), carrier_hz, modulation_hz))
-                keep(find_circuit(scan, lines, settings, carrier_hz, modulation_hz), section);
-}
-
 Spectrum whole_spectrum(const Scan& scan)
 {
     Spectrum spectrum(scan.samples_v().size(), scan.rate_hz());
@@ -180,10 +166,12 @@ Section Surveyor::analyse() const
     const Scan low(std::move(low_v), low_size, d_window_s);
     Spectrum whole = whole_spectrum(low);
 
-    find_circuits(low, whole, d_settings, 0, split_hz, section);
+    section.sightings = find_circuits(low, whole, d_settings, 0, split_hz);
     if (low_size < wide_size) {
         const Scan wide(std::move(wide_v), wide_size, d_window_s);
-        find_circuits(wide, whole_spectrum(wide), d_settings, split_hz, INFINITY, section);
+        for (const Sighting& sighting :
+             find_circuits(wide, whole_spectrum(wide), d_settings, split_hz, INFINITY))
+            section.sightings.push_back(sighting);
     }
     drop_aliases(section.sightings, d_settings.rate_hz);
     for (const double carrier_hz : d_settings.alsn_carriers_hz)

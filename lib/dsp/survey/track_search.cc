@@ -1,18 +1,12 @@
 #include "dsp/survey/track_search.h"
 
+#include "dsp/survey/nomination.h"
 #include "dsp/track/receiver.h"
 
 namespace gr::trc::dsp::survey {
 
 namespace {
 
-// Both sidebands must stand this far above the floor in the median spectrum, the carrier more.
-constexpr float least_sideband_ratio = 2;
-constexpr float least_carrier_ratio = 3.5F;
-constexpr float most_pair_mismatch = 0.5F; // As a natural logarithm.
-constexpr double floor_half_band_hz = 48;
-// Below this share of the section's rms, a line may be the rounding of its samples.
-constexpr float least_amplitude_v = 1e-5F;
 constexpr double level_over_amplitude = 0.85;
 // The question is whether a signal is there, not whether it is strong.
 constexpr double shunt_fraction = 0.3;
@@ -21,84 +15,14 @@ constexpr double inventions_per_hour = 1e-2;
 // Longer windows part a converter's line from the signal's, and gather a weak signal.
 constexpr double windows_s[] = {1, 3, 6};
 constexpr double shortest_window_s = 0.5;
+// Taking a circuit out leaves traces, which may look like one of up to this share of it.
+constexpr float most_trace_share = 0.15F;
 
-//! The amplitude that the weaker sideband implies, if the median spectrum has all three lines.
-float steady_amplitude_v(const Scan& scan, double carrier_hz, double modulation_hz)
-{
-    const float floor_v2 = scan.steady_floor_v2(carrier_hz, floor_half_band_hz);
-    const double reach_hz = track::usual_tolerance_hz(carrier_hz, modulation_hz);
-    float best_v2 = 0;
-    for (double hz = carrier_hz - reach_hz; hz <= carrier_hz + reach_hz; hz += 0.25) {
-        const float sideband_v2 =
-            std::min(scan.steady_v2(hz - modulation_hz), scan.steady_v2(hz + modulation_hz));
-        if (sideband_v2 > least_sideband_ratio * floor_v2 &&
-            scan.steady_v2(hz) > std::max(least_carrier_ratio * floor_v2, sideband_v2 / 2))
-            best_v2 = std::max(best_v2, sideband_v2 - floor_v2);
-    }
-    return pi * std::sqrt(best_v2);
-}
-
-float keyed_amplitude_v(const std::vector<Line>& lines, double carrier_hz, double modulation_hz)
-{
-    const auto keyed = track::find_keyed(
-        lines, carrier_hz, track::usual_tolerance_hz(carrier_hz, modulation_hz), modulation_hz);
-    return keyed ? std::abs(keyed->amplitude_v) : 0;
-}
-
-//! The amplitude that two of the three lines imply. A neighbour's sideband may cancel the third.
-float paired_amplitude_v(const std::vector<Line>& lines, double carrier_hz, double modulation_hz)
-{
-    const double reach_hz = track::usual_tolerance_hz(carrier_hz, modulation_hz);
-    const auto order_of = [&](const Line& line) {
-        return std::lround((line.frequency_hz - carrier_hz) / modulation_hz);
-    };
-    std::vector<Line> near;
-    std::copy_if(lines.begin(), lines.end(), std::back_inserter(near), [&](const Line& line) {
-        return std::abs(order_of(line)) <= 1 &&
-               std::abs(line.frequency_hz - order_of(line) * modulation_hz - carrier_hz) < reach_hz;
-    });
-    const auto implied_v = [&](const Line& line) {
-        return std::abs(line.amplitude_v / track::KeyingShape().coefficient(order_of(line)));
-    };
-    for (const Line& one : near) {
-        for (const Line& other : near) {
-            const int steps = order_of(other) - order_of(one);
-            const double spacing_hz = (other.frequency_hz - one.frequency_hz) / std::max(steps, 1);
-            if (steps > 0 &&
-                std::abs(spacing_hz / modulation_hz - 1) < track::modulation_tolerance &&
-                std::abs(std::log(implied_v(one) / implied_v(other))) < most_pair_mismatch)
-                return (implied_v(one) + implied_v(other)) / 2;
-        }
-    }
-    return 0;
-}
-
-//! Amplitudes worth trying, the greatest first. A passing train leaves two in one section.
-std::vector<float> nominate(const Scan& scan, const std::vector<Line>& steady_lines,
-                            double carrier_hz, double modulation_hz)
-{
-    float brief_v = 0;
-    for (const Scan::Window& window : scan.windows())
-        brief_v = std::max(brief_v, keyed_amplitude_v(window.lines, carrier_hz, modulation_hz));
-    float steady_v = keyed_amplitude_v(steady_lines, carrier_hz, modulation_hz);
-    if (steady_v == 0)
-        steady_v = std::max(steady_amplitude_v(scan, carrier_hz, modulation_hz),
-                            paired_amplitude_v(steady_lines, carrier_hz, modulation_hz));
+struct Candidate {
+    receiver_settings settings; //!< Once it is confirmed, those that confirmed it.
     std::vector<float> amplitudes_v;
-    if (brief_v > std::max(1.5F * steady_v, least_amplitude_v))
-        amplitudes_v.push_back(brief_v);
-    if (steady_v > least_amplitude_v)
-        amplitudes_v.push_back(steady_v);
-    return amplitudes_v;
-}
-
-std::vector<track::Record> receive(const Scan& scan, const receiver_settings& settings)
-{
-    std::vector<track::Record> records;
-    track::Receiver(settings).push(scan.samples_v().data(), scan.samples_v().size(),
-                                   [&](const track::Record& record) { records.push_back(record); });
-    return records;
-}
+    std::optional<Sighting> sighting;
+};
 
 Sighting summarise(const std::vector<track::Record>& records, const receiver_settings& settings)
 {
@@ -120,13 +44,18 @@ Sighting summarise(const std::vector<track::Record>& records, const receiver_set
     return sighting;
 }
 
-std::optional<Sighting> confirm(const Scan& scan, receiver_settings settings, float amplitude_v)
+void listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& candidate)
 {
     for (int attempt = 0; attempt < 2; ++attempt) {
-        settings.level_v = level_over_amplitude * amplitude_v;
-        const std::vector<track::Record> records = receive(scan, settings);
-        if (std::any_of(records.begin(), records.end(), [](const auto& r) { return r.is_clear; }))
-            return summarise(records, settings);
+        candidate.settings.level_v = level_over_amplitude * amplitude_v;
+        std::vector<track::Record> records;
+        track::Receiver(candidate.settings)
+            .push(samples_v.data(), samples_v.size(),
+                  [&](const track::Record& record) { records.push_back(record); });
+        if (std::any_of(records.begin(), records.end(), [](const auto& r) { return r.is_clear; })) {
+            candidate.sighting = summarise(records, candidate.settings);
+            return;
+        }
 
         // Other lines on the sidebands mislead the nomination, but not the receiver.
         std::vector<float> measured_v;
@@ -136,47 +65,105 @@ std::optional<Sighting> confirm(const Scan& scan, receiver_settings settings, fl
         const float better_v = median(measured_v);
         if (measured_v.size() < 2 || better_v < least_amplitude_v ||
             std::abs(std::log(better_v / amplitude_v)) < 0.2)
-            break;
+            return;
         amplitude_v = better_v;
     }
-    return std::nullopt;
+}
+
+void confirm(const Scan& scan, const std::vector<float>& samples_v, Candidate& candidate)
+{
+    const double least_s = std::max(shortest_window_s, 3 / candidate.settings.modulation_hz);
+    for (const float amplitude_v : candidate.amplitudes_v) {
+        double tried_s = 0;
+        for (const double wanted_s : windows_s) {
+            // The relay needs two windows at the least.
+            const double window_s =
+                std::min(std::max(wanted_s * scan.window_s(), least_s), scan.duration_s() / 2);
+            if (window_s < 0.999 * least_s || window_s <= tried_s)
+                break;
+            candidate.settings.window_s = tried_s = window_s;
+            listen(samples_v, amplitude_v, candidate);
+            if (candidate.sighting)
+                return;
+        }
+    }
+}
+
+void take_out(const Scan& scan, const Candidate& confirmed, std::vector<float>& rest_v)
+{
+    track::Receiver receiver(confirmed.settings);
+    std::size_t next = 0;
+    receiver.push(scan.samples_v().data(), scan.samples_v().size(), [&](const track::Record&) {
+        for (const float signal_v : receiver.components().signal)
+            rest_v.at(next++) -= signal_v;
+    });
+}
+
+//! A strong neighbour keyed at 12 Hz has a sideband on the carrier 60 Hz away, and casts doubt.
+void confirm_without_others(const Scan& scan, std::vector<Candidate>& candidates)
+{
+    float strongest_v = 0;
+    for (const Candidate& candidate : candidates)
+        if (candidate.sighting)
+            strongest_v = std::max(strongest_v, candidate.sighting->amplitude_v);
+    const auto deserves_retry = [&](const Candidate& candidate) {
+        return !candidate.sighting && strongest_v > 0 &&
+               candidate.amplitudes_v.front() > most_trace_share * strongest_v;
+    };
+    if (std::none_of(candidates.begin(), candidates.end(), deserves_retry))
+        return;
+
+    std::vector<float> rest_v = scan.samples_v();
+    for (const Candidate& candidate : candidates)
+        if (candidate.sighting)
+            take_out(scan, candidate, rest_v);
+    for (Candidate& candidate : candidates) {
+        if (!deserves_retry(candidate))
+            continue;
+        confirm(scan, rest_v, candidate);
+        if (candidate.sighting && candidate.sighting->amplitude_v < most_trace_share * strongest_v)
+            candidate.sighting.reset();
+    }
 }
 
 } // namespace
 
-bool can_hold_circuit(double rate_hz, double carrier_hz, double modulation_hz)
+std::vector<Sighting> find_circuits(const Scan& scan, const Spectrum& whole,
+                                    const Settings& settings, double from_hz, double to_hz)
 {
-    return carrier_hz + 1.5 * modulation_hz < rate_hz / 2 && carrier_hz >= 4 * modulation_hz;
-}
+    constexpr std::size_t most_lines = 512;
+    std::vector<Line> lines;
+    whole.find_lines(lines, most_lines);
 
-std::optional<Sighting> find_circuit(const Scan& scan, const std::vector<Line>& steady_lines,
-                                     const Settings& settings, double carrier_hz,
-                                     double modulation_hz)
-{
     receiver_settings receiver;
     receiver.rate_hz = scan.rate_hz();
-    receiver.carrier_hz = carrier_hz;
-    receiver.modulation_hz = modulation_hz;
     receiver.carriers_hz = settings.carriers_hz;
     receiver.modulations_hz = settings.modulations_hz;
     receiver.shunt_fraction = shunt_fraction;
     receiver.failures_per_hour = inventions_per_hour;
-
-    const double least_window_s = std::max(shortest_window_s, 3 / modulation_hz);
-    for (const float amplitude_v : nominate(scan, steady_lines, carrier_hz, modulation_hz)) {
-        double tried_s = 0;
-        for (const double wanted_s : windows_s) {
-            // The relay needs two windows at the least.
-            receiver.window_s = std::min(std::max(wanted_s * scan.window_s(), least_window_s),
-                                         scan.duration_s() / 2);
-            if (receiver.window_s < 0.999 * least_window_s || receiver.window_s <= tried_s)
-                break;
-            tried_s = receiver.window_s;
-            if (auto sighting = confirm(scan, receiver, amplitude_v))
-                return sighting;
+    std::vector<Candidate> candidates;
+    for (const double carrier_hz : settings.carriers_hz) {
+        for (const double modulation_hz : settings.modulations_hz) {
+            const bool fits = carrier_hz + 1.5 * modulation_hz < scan.rate_hz() / 2 &&
+                              carrier_hz >= 4 * modulation_hz;
+            if (!fits || carrier_hz < from_hz || carrier_hz >= to_hz)
+                continue;
+            receiver.carrier_hz = carrier_hz;
+            receiver.modulation_hz = modulation_hz;
+            if (auto amplitudes_v = nominate(scan, lines, carrier_hz, modulation_hz);
+                !amplitudes_v.empty())
+                candidates.push_back({receiver, std::move(amplitudes_v), std::nullopt});
         }
     }
-    return std::nullopt;
+
+    for (Candidate& candidate : candidates)
+        confirm(scan, scan.samples_v(), candidate);
+    confirm_without_others(scan, candidates);
+    std::vector<Sighting> sightings;
+    for (const Candidate& candidate : candidates)
+        if (candidate.sighting)
+            sightings.push_back(*candidate.sighting);
+    return sightings;
 }
 
 } // namespace gr::trc::dsp::survey

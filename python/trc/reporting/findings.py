@@ -31,7 +31,10 @@ class ConverterTrack:
         near = slice(max(index - 1, 0), index + 1)
         pairs = zip(self.times_s[near], self.fundamentals_hz[near], strict=True)
         close = [pair for pair in pairs if abs(pair[0] - time_s) <= _CONVERTER_REACH_S]
-        return float(np.interp(time_s, *zip(*close, strict=True))) if close else None
+        if not close:
+            return None
+        times_s, fundamentals_hz = zip(*close, strict=True)
+        return float(np.interp(time_s, times_s, fundamentals_hz))
 
 
 @dataclass

@@ -48,7 +48,7 @@ def render(findings: Findings) -> str:
                 functools.partial(timeline, findings, reception)
             ),
             overview=lambda channel: _both_widths(functools.partial(overview, findings, channel)),
-            close_up=lambda *what: as_address(close_up_figure(*what, findings.rate)),
+            close_up=lambda window, of: as_address(close_up_figure(window, of, findings.rate)),
         )
 
 

@@ -13,6 +13,7 @@ from .causes import TITLES, median_of
 from .clock import Clock, length_text
 from .events import incidents_at, is_incident
 from .findings import Channel, Event, Findings, Reception
+from .track_causes import TrackDiagnosis, line_name
 
 MOST_EVENT_ROWS = 2000
 _MOST_TOLD_INCIDENTS = 4
@@ -92,7 +93,23 @@ def answer(reception: Reception, moment: Span, clock: Clock) -> str:
     text = (
         f"It read {_listed(list(dict.fromkeys(states)))}." if states else "It had no reading yet."
     )
+    if threats := list(_threats(reception, moment)):
+        text += f" It held through {_listed(threats)}, which may have dropped a relay."
     return text + (f" The nearest loss of the signal: {told[0].lower()}{told[1:]}" if near else "")
+
+
+def _threats(reception: Reception, moment: Span) -> Iterator[str]:
+    """Interference on a track circuit's signal that this receiver rode out."""
+    records = [r for r in reception.records if r.start < moment.end and r.end > moment.start]
+    if reception.family != "trc" or not records:
+        return
+    worst = max(records, key=lambda record: record.line_v or 0)
+    if (worst.line_v or 0) > reception.threshold_v:
+        kind, order = TrackDiagnosis(reception).source_of_line(worst)
+        yield f"{line_name(kind, order)} of {worst.line_v:.2g} V at {worst.line_hz:.1f} Hz"
+    tallest = max(records, key=lambda record: record.impulse_v or 0)
+    if (tallest_v := tallest.impulse_v or 0) > 3 * tallest.amplitude:
+        yield f"an impulse of {tallest_v:.2g} V"
 
 
 def surroundings(channel: Channel) -> str:

@@ -26,6 +26,10 @@ _CONVERTER_REACH_HZ = 3
 _CROSSING_REACH_S = 20
 
 
+def line_name(kind: str, order: int) -> str:
+    return "a tone" if kind == "tone" else f"{kind} harmonic {order}"
+
+
 class TrackDiagnosis(Diagnosis):
     def __init__(self, reception: Reception) -> None:
         super().__init__(reception)
@@ -73,7 +77,7 @@ class TrackDiagnosis(Diagnosis):
             return "signal-fell"
         is_crowded = record.reason == "interference" and record.amplitude > 1.5 * self.level_v
         if has_line or is_crowded:
-            return self._source_of_line(record)[0]
+            return self.source_of_line(record)[0]
         if is_noisier:
             return "noise"
         if has_impulse and not record.present:
@@ -84,7 +88,7 @@ class TrackDiagnosis(Diagnosis):
         surveyed_hz = self.reception.channel.converter.at((record.start + record.end) / 2)
         return surveyed_hz or record.converter_hz
 
-    def _source_of_line(self, record: Any) -> tuple[str, int]:
+    def source_of_line(self, record: Any) -> tuple[str, int]:
         """The kind of the line on the signal, and its order as a harmonic."""
         line_hz, slack_hz = record.line_hz, 0
         if line_hz is None:
@@ -138,10 +142,10 @@ class TrackDiagnosis(Diagnosis):
         return Cause(kind, TITLES[kind], detail)
 
     def _describe_line(self, kind: str, records: Sequence[Any]) -> Cause:
-        order = Counter(self._source_of_line(r)[1] for r in records).most_common(1)[0][0]
-        own = [record for record in records if self._source_of_line(record)[1] == order]
+        order = Counter(self.source_of_line(r)[1] for r in records).most_common(1)[0][0]
+        own = [record for record in records if self.source_of_line(record)[1] == order]
         worst = self.most_telling(kind, [r for r in own if r.line_hz is not None] or own)
-        subject = "a tone" if kind == "tone" else f"{kind} harmonic {order}"
+        subject = line_name(kind, order)
         if worst.line_hz is None:
             headline = "lines of no known source" if kind == "tone" else subject
             return Cause(kind, f"{headline} lay beside the carrier")
