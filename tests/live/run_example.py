@@ -78,7 +78,11 @@ def main():
                 thread.start()
 
     try:
-        module.main(top_block_cls=Probed)
+        try:
+            module.main(top_block_cls=Probed)
+        finally:
+            # A flowgraph that ends by itself may still get the signal.
+            signal.signal(signal.SIGTERM, signal.SIG_IGN)
     finally:
         records = {name: records_of(store) for name, store in stores.items()}
         result.write_text(json.dumps(records, default=str))

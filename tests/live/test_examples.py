@@ -82,14 +82,17 @@ def test_the_dashboard_follows_its_controls(scripts, desktop, tmp_path):
     assert records[-1]["mains_hz"] == pytest.approx(60, abs=0.1)
 
 
-def test_grc_runs_an_example_with_its_parameters_and_exit_status(tmp_path, desktop, volts):
-    def run(path):
-        command = [TRC, "grc", "--run", "from_file", "--path", path]
-        return subprocess.run(command, env=os.environ | desktop, capture_output=True, text=True)
+def test_grc_runs_the_manuals_example_and_passes_on_its_exit_status(tmp_path, desktop):
+    def run(command):
+        options = {"env": os.environ | desktop, "cwd": tmp_path, "text": True}
+        return subprocess.run([TRC, *command.split()], capture_output=True, **options)
 
-    soundfile.write(tmp_path / "free.wav", volts[: 5 * RATE], RATE, "FLOAT")
-    assert "clear" in run(tmp_path / "free.wav").stdout.splitlines()[-1]
-    assert run(tmp_path / "absent.wav").returncode != 0
+    manual = (Path(__file__).parents[2] / "docs" / "flowgraphs.md").read_text()
+    listing, _, decoded = map(run, re.findall(r"^trc (.*)", manual, re.MULTILINE))
+    assert all(path.stem in listing.stdout for path in EXAMPLES)
+    assert decoded.returncode == 0
+    assert "clear" in decoded.stdout.splitlines()[-1]
+    assert run("grc --run from_file --path absent.wav").returncode != 0
 
 
 def test_grc_opens_a_copy_of_an_example_with_all_its_blocks(tmp_path, desktop):
