@@ -12,6 +12,12 @@ struct Phase {
     double step = 0;
     double bend = 0;
 
+    //! The same phase, counted from sample n.
+    Phase from(double n) const
+    {
+        return {first + (step + bend * n) * n, step + 2 * bend * n, bend};
+    }
+
     //! A line with phase 0 and the given frequency at `centre_s`, sampled from time 0.
     static Phase about(double centre_s, double frequency_hz, double sweep_hz_per_s, double rate_hz)
     {

@@ -13,6 +13,8 @@ constexpr double longest_frequency_step = 0.4;
 constexpr double longest_sweep_step = 2.5;
 constexpr double longest_keying_step = 0.05;
 constexpr double most_blanked_share = 0.3;
+// Anything shorter is a burst.
+constexpr double least_gated_share = 0.1;
 
 } // namespace
 
@@ -58,7 +60,7 @@ void BandFit::place_signal()
 bool BandFit::place_line(std::size_t line)
 {
     const BandLine& placed = d_model.lines[line];
-    d_band.write_line(d_wave, placed.frequency_hz, placed.sweep_hz_per_s);
+    placed.write(d_band, d_wave);
     return d_solver.set(line + 1, d_wave,
                         placed.has_free_amplitude() ? 0 : 1.0 / placed.expected_v2);
 }
@@ -201,6 +203,47 @@ double BandFit::refine_line(std::size_t line)
     return try_line(line, changed);
 }
 
+double BandFit::refine_gate(std::size_t line)
+{
+    BandLine changed = d_model.lines[line];
+    const Gate before = changed.gate;
+    const std::size_t size = d_weights.size();
+    // The residual with this line put back, turned to the line's frequency.
+    const auto turned = [&](std::size_t n) {
+        const bool is_on = n >= before.off_before && n < size - before.off_after;
+        return std::conj(d_wave[n]) * d_weighted_residual[n] +
+               (is_on ? d_weights[n] : 0) * changed.amplitude_v;
+    };
+    d_band.write_line(d_wave, changed.frequency_hz, changed.sweep_hz_per_s);
+    cdouble total = 0;
+    for (std::size_t n = 0; n < size; ++n)
+        total += turned(n);
+
+    changed.gate = {};
+    double best_nats = power(total) / d_line_energy + Prices::gate_nats;
+    cdouble head = 0;
+    double head_energy = 0;
+    const double least_energy = least_gated_share * d_line_energy;
+    for (std::size_t n = 1; n < size; ++n) {
+        head += turned(n - 1);
+        head_energy += d_weights[n - 1];
+        const double tail_energy = d_line_energy - head_energy;
+        if (head_energy > least_energy && power(head) > best_nats * head_energy) {
+            best_nats = power(head) / head_energy;
+            changed.gate = {0, size - n};
+        }
+        if (tail_energy > least_energy && power(total - head) > best_nats * tail_energy) {
+            best_nats = power(total - head) / tail_energy;
+            changed.gate = {n, 0};
+        }
+    }
+    if (changed.gate.off_before == before.off_before && changed.gate.off_after == before.off_after)
+        return 0;
+    // A family was measured over the whole window, so it knows little of a line that is switched.
+    changed.is_outsized = changed.origin != Origin::unknown;
+    return try_line(line, changed);
+}
+
 double BandFit::review_lines()
 {
     const double before_nats = d_cost_nats;
@@ -243,7 +286,7 @@ double BandFit::review_bursts()
                              [nats](float x) { return x > nats; });
     };
     float scale = 1;
-    while (above(1.8F * scale) > most_blanked_share * size)
+    while (above(Prices::blanked_sample_nats * 0.8F * scale) > most_blanked_share * size)
         scale *= 1.5F;
 
     d_was_blanked = is_blanked;

@@ -46,6 +46,8 @@ public:
     double try_signal(const KeyedCarrier& signal);
     double refine_signal();
     double refine_line(std::size_t line);
+    //! Finds where a line starts or stops within the window, if it does.
+    double refine_gate(std::size_t line);
     //! Drops unknown lines that do not pay their price, and frees outsized lines of families.
     double review_lines();
     //! Blanks bursts, and gives back samples that now fit.

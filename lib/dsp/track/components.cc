@@ -29,11 +29,13 @@ void Components::recover(Observer& observer, const Window& window, const Estimat
         keyed.add_to(adjacent.data(), size, circuit.rate_hz);
 
     // Lines come from the joint fit where the band is flat, and from the spectrum elsewhere.
-    const auto add = [&](const Line& line, bool is_mains) {
+    const auto add = [&](const Line& line, bool is_mains, const Gate& gate = {}) {
         if (!is_mains && !with_converter)
             return;
-        add_tone((is_mains ? mains : converter).data(), size, line.amplitude_v,
-                 line.phase(size, circuit.rate_hz));
+        const std::size_t first = gate.off_before * size / circuit.band_size;
+        const std::size_t end = size - gate.off_after * size / circuit.band_size;
+        add_tone((is_mains ? mains : converter).data() + first, end - first, line.amplitude_v,
+                 line.phase(size, circuit.rate_hz).from(first));
         (is_mains ? mains_lines : converter_lines).push_back(line);
     };
     std::vector<Line> lines;
@@ -44,7 +46,7 @@ void Components::recover(Observer& observer, const Window& window, const Estimat
     for (const BandLine& line : estimates.band.lines)
         if (observer.band().is_flat_at(line.frequency_hz) && line.origin != Origin::adjacent)
             add({line.frequency_hz, line.sweep_hz_per_s, line.amplitude_v},
-                line.origin == Origin::mains);
+                line.origin == Origin::mains, line.gate);
 
     for (std::size_t i = 0; i < size; ++i)
         remainder[i] =

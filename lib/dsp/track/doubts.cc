@@ -11,6 +11,8 @@ constexpr int most_crowding_lines = 3;
 constexpr double least_line_nats = 4;
 constexpr float cancelled_share = 0.4F;
 constexpr double least_cancelling_nats = 7;
+constexpr float comb_share = 0.4F;
+constexpr int least_comb_teeth = 5;
 constexpr double tail_share = 0.3;
 constexpr double faded_share = 0.4;
 constexpr double fading_sigmas = 4;
@@ -28,6 +30,19 @@ bool is_crowded(const BandModel& model)
     };
     return model.lines.size() + 3 > BandModel::most_lines ||
            count_within(1.75) > most_crowding_lines || count_within(3.5) > 2 * most_crowding_lines;
+}
+
+//! Whether another keyed carrier close by has lines where all three of the signal's are.
+bool could_supply(const KeyedCarrier& other, const KeyedCarrier& signal, double window_s)
+{
+    for (int order = -1; order <= 1; ++order)
+        if (std::abs(
+                std::remainder(signal.line_hz(order) - other.carrier_hz, other.modulation_hz)) *
+                window_s >
+            0.5)
+            return false;
+    return std::abs(other.carrier_hz - signal.carrier_hz) < 0.9 * signal.modulation_hz &&
+           power(other.amplitude_v) > power(signal.amplitude_v) / 2;
 }
 
 } // namespace
@@ -49,7 +64,7 @@ cfloat Doubter::unexplained_v(Observer& observer, double order, bool with_famili
     const double frequency_hz = signal.carrier_hz + order * signal.modulation_hz;
     // The sidelobes of a strong line elsewhere are not a line here.
     take_unexplained(fit, [&](const BandLine& line) {
-        return (with_families || line.has_free_amplitude()) &&
+        return (line.has_free_amplitude() || (with_families && line.origin != Origin::adjacent)) &&
                std::abs(line.frequency_hz - frequency_hz) * observer.band().window_s() < 0.7;
     });
     multiply(d_unexplained, d_unexplained, fit.weights());
@@ -79,20 +94,25 @@ int Doubter::count_sidebands(Observer& observer, double order, float least_share
            (power(unexplained_v(observer, order, true)) > least_v2);
 }
 
-const char* Doubter::find_doubt(Observer& observer)
+const char* Doubter::find_doubt(Observer& observer, const std::vector<KeyedCarrier>& adjacent)
 {
     const BandModel& model = observer.fit().model();
     if (std::count(model.is_blanked.begin(), model.is_blanked.end(), 1) >
         most_blanked_share * model.is_blanked.size())
         return "impulses";
+    for (const KeyedCarrier& other : adjacent)
+        if (could_supply(other, *model.signal, observer.band().window_s()))
+            return "wrong-modulation";
     // Keying at a half, a third or a fifth of the frequency has sidebands where the signal's are.
     for (const double divisor : {2, 3, 5})
         if (count_sidebands(observer, 1 / divisor, 1) == 2)
             return "wrong-modulation";
-    // So has a comb of that spacing, but keying has next to nothing on the even ones.
-    const int second = count_sidebands(observer, 2, 0.45F);
-    if (is_crowded(model) || lacks_main_line(observer) ||
-        (second > 0 && second + count_sidebands(observer, 4, 0.45F) > 2))
+    // So has a comb of that spacing, whose further lines are as strong as its nearest.
+    int teeth = count_sidebands(observer, 2, comb_share);
+    if (teeth > 0)
+        teeth +=
+            count_sidebands(observer, 3, comb_share) + count_sidebands(observer, 4, comb_share);
+    if (teeth >= least_comb_teeth || is_crowded(model) || lacks_main_line(observer))
         return "interference";
     return nullptr;
 }

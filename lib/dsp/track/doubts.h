@@ -9,7 +9,7 @@ class Doubter
 {
 public:
     //! The reason for a record, or nullptr.
-    const char* find_doubt(Observer& observer);
+    const char* find_doubt(Observer& observer, const std::vector<KeyedCarrier>& adjacent);
     //! Whether the signal was lost before the window's end, as when a train has just arrived.
     bool is_fading(Observer& observer);
 

@@ -85,7 +85,7 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
     estimates.signal_error_v = std::sqrt(noise_ratio * variance_v2 / 2);
 
     Evidence& evidence = estimates.evidence;
-    evidence.doubt = d_doubter.find_doubt(observer);
+    evidence.doubt = d_doubter.find_doubt(observer, estimates.adjacent);
     evidence.is_fading = d_doubter.is_fading(observer);
     // Noise can make the pulses look short, which raises their peak far more than their power.
     const double share = power_share(signal.shape);

@@ -8,6 +8,9 @@ namespace gr::trc::dsp::track {
 
 namespace {
 
+// The signal and the trusted lines have taken the peaks of such noise, so the rest understates it.
+constexpr float coloured_noise_allowance = 2;
+
 //! Unknown lines that turn out to be the family's give way to it.
 void merge_into_family(BandModel& model, std::size_t first_of_family, double window_s)
 {
@@ -47,36 +50,43 @@ void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
         merge_into_family(model, first_of_family, observer.circuit().window_s);
     }
 
+    // Both branches start from one complete fit, so that they differ by the signal, not by luck.
     BandFit& fit = observer.fit();
-    fit.start(observer.band_samples(), model);
-    observer.search().place_signal();
-    observer.search().settle();
-    model = fit.model();
-    // Real noise is not white: the band may hold more than the spectrum around it.
-    if (const float excess = observer.search().excess_noise(); excess > 1) {
-        model.noise_v2 *= excess;
-        estimates.noise_v = observer.spectrum().noise_v(observer.floor_of(model.noise_v2));
+    BandSearch& search = observer.search();
+    const auto start = [&] {
+        fit.start(observer.band_samples(), model);
+        search.place_signal();
+        search.settle();
+        search.shape_signal();
+    };
+    start();
+    // Real noise is not white: the band may hold more than the spectrum around it. Or that may be
+    // just a line or two which the spectrum did not show.
+    if (search.excess_noise() > 1) {
+        search.pursue_lines(BandSearch::trusted_lines);
+        if (const float excess = search.excess_noise(); excess > 1) {
+            model.noise_v2 *= excess * coloured_noise_allowance;
+            estimates.noise_v = observer.spectrum().noise_v(observer.floor_of(model.noise_v2));
+            start();
+        }
     }
+    search.pursue_lines();
+    search.reconsider_bursts(observer.band_samples());
+    model = fit.model();
 }
 
 void HarmonicStage::fit(Observer& observer, bool with_signal, Estimates& estimates)
 {
     BandModel& model = estimates.band;
-    BandFit& fit = observer.fit();
     BandSearch& search = observer.search();
     if (!with_signal)
         model.signal.reset();
-    fit.start(observer.band_samples(), model);
-    if (with_signal) {
+    observer.fit().start(observer.band_samples(), model);
+    if (with_signal)
         search.shape_signal();
-    } else {
-        search.settle();
-    }
-    const std::size_t prepared_lines = fit.model().lines.size();
+    search.settle();
     search.pursue_lines();
-    if (with_signal && fit.model().lines.size() != prepared_lines)
-        search.shape_signal();
-    model = fit.model();
+    model = observer.fit().model();
     if (with_signal)
         d_weigher.weigh(observer, estimates);
 }

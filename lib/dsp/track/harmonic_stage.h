@@ -8,7 +8,7 @@ namespace gr::trc::dsp::track {
 class HarmonicStage
 {
 public:
-    //! What the branches share: the converter's family, and the noise once its lines are out.
+    //! What the branches share: the converter's family, a first fit, and the noise that it leaves.
     void prepare(Observer& observer, Estimates& estimates);
     //! Completes a prepared model, with the signal or without it.
     void fit(Observer& observer, bool with_signal, Estimates& estimates);

@@ -21,6 +21,15 @@ constexpr double edgeless_nats = 15;
 
 } // namespace
 
+void BandLine::write(const Band& band, Wave& wave) const
+{
+    band.write_line(wave, frequency_hz, sweep_hz_per_s);
+    for (std::vector<float>* part : {&wave.re, &wave.im}) {
+        std::fill_n(part->begin(), gate.off_before, 0.0F);
+        std::fill_n(part->rbegin(), gate.off_after, 0.0F);
+    }
+}
+
 Prices::Prices(const Circuit& circuit, float noise_v2)
     : d_circuit(&circuit), d_nats_per_v2(circuit.band_size / static_cast<double>(noise_v2)),
       d_window_nats(std::log(circuit.window_s))
@@ -54,12 +63,14 @@ double Prices::unknown_line(double frequency_hz) const
 double Prices::line(const BandLine& line) const
 {
     const double power_v2 = power(cdouble(line.amplitude_v));
+    const double switching_nats = line.gate.is_open() ? 0 : gate_nats;
     if (line.origin != Origin::unknown)
-        return line.frequency.nats(line.frequency_hz) + line.sweep.nats(line.sweep_hz_per_s) +
+        return switching_nats + line.frequency.nats(line.frequency_hz) +
+               line.sweep.nats(line.sweep_hz_per_s) +
                (line.is_outsized ? outsized_nats : power_v2 / line.expected_v2);
     // The stronger a line, the more finely its frequency and phase had to be chosen.
     const float strength = std::max(1.0, d_nats_per_v2 * power_v2 / line_nats_at_snr);
-    return unknown_line(line.frequency_hz) + std::log(strength) +
+    return switching_nats + unknown_line(line.frequency_hz) + std::log(strength) +
            (line.sweep_hz_per_s != 0 ? sweep_nats : 0);
 }
 

@@ -14,16 +14,26 @@ struct Belief {
     double nats(double value) const { return square((value - mean) / deviation) / 2; }
 };
 
+//! A line may start or stop within the window, as when a converter is switched.
+struct Gate {
+    std::size_t off_before = 0; //!< Band samples.
+    std::size_t off_after = 0;
+
+    bool is_open() const { return off_before == 0 && off_after == 0; }
+};
+
 //! A line in the carrier's band. One of a known family is expected, and so costs little.
 struct BandLine {
     Origin origin = Origin::unknown;
     double frequency_hz = 0;
     double sweep_hz_per_s = 0;
     cfloat amplitude_v = 0;
+    Gate gate;
     Belief frequency, sweep;
     float expected_v2 = 0;    //!< From its neighbours in the family.
     bool is_outsized = false; //!< Far stronger than that, so its amplitude is free.
 
+    void write(const Band& band, Wave& wave) const;
     bool has_free_amplitude() const { return origin == Origin::unknown || is_outsized; }
 };
 
@@ -50,6 +60,7 @@ public:
     static constexpr double blanked_sample_nats = 3.5;
     static constexpr double outsized_nats = 4.5;
     static constexpr double sweep_nats = 3;
+    static constexpr double gate_nats = 7;
 
     Prices(const Circuit& circuit, float noise_v2);
 

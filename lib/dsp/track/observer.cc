@@ -1,6 +1,7 @@
 #include "dsp/track/observer.h"
 
 #include <algorithm>
+#include <array>
 #include <volk/volk.h>
 
 namespace gr::trc::dsp::track {
@@ -17,6 +18,9 @@ constexpr float most_line_nats = 3e6F;
 // With this much more in the window than noise, the step between its ends would flood the band.
 constexpr float least_tapered_rms_ratio = 30;
 constexpr double taper_band_samples = 2;
+constexpr long local_reach_bins = 12;
+constexpr float least_hump_ratio = 4;
+constexpr float least_local_snr = 12;
 constexpr float hann_noise_bins = 1.5F;
 
 } // namespace
@@ -74,7 +78,34 @@ void Observer::take_out(const Window& window, const Impulses& impulses)
     // Rounding errors and far sidelobes are lines too, but not of interest.
     d_spectrum.find_lines(d_lines, most_lines,
                           std::max<float>(1e-5F * rms_v, 2e-3 * d_circuit.level_v));
+    drop_peaks_of_noise();
     d_band.cut(d_spectrum, d_band_samples);
+}
+
+float Observer::local_floor_v2(double frequency_hz) const
+{
+    std::array<float, 2 * local_reach_bins + 1> powers_v2{};
+    const long last = d_spectrum.bin_count() - 1;
+    const long first = std::lround(frequency_hz / d_spectrum.bin_hz()) - local_reach_bins;
+    for (long i = 0; i < static_cast<long>(powers_v2.size()); ++i)
+        powers_v2[i] = d_spectrum.power_v2()[std::clamp(first + i, 0L, last)];
+    // Lines may fill most of these bins, so only the lower quartile is taken for noise.
+    constexpr float quartile_over_mean = 0.288F;
+    const auto quartile = powers_v2.begin() + powers_v2.size() / 4;
+    std::nth_element(powers_v2.begin(), quartile, powers_v2.end());
+    return *quartile / quartile_over_mean;
+}
+
+void Observer::drop_peaks_of_noise()
+{
+    const auto is_noise = [&](const Line& line) {
+        if (d_band.gain(line.frequency_hz) == 0)
+            return false;
+        const float floor_v2 = local_floor_v2(line.frequency_hz);
+        return floor_v2 > least_hump_ratio * d_floor_v2 &&
+               d_spectrum.power_near_v2(line.frequency_hz) < least_local_snr * floor_v2;
+    };
+    d_lines.erase(std::remove_if(d_lines.begin(), d_lines.end(), is_noise), d_lines.end());
 }
 
 float Observer::peak_v(double frequency_hz, double reach_hz) const
@@ -101,9 +132,12 @@ void Observer::begin(Estimates& estimates) const
 {
     const float line_v = peak_v(d_circuit.carrier_hz, d_band.rate_hz() / 2);
 
-    estimates.noise_v = d_spectrum.noise_v(d_floor_v2);
+    // A hump of noise on the carrier counts as far as it is beyond chance.
+    const float floor_v2 =
+        std::max(d_floor_v2, local_floor_v2(d_circuit.carrier_hz) - least_hump_ratio * d_floor_v2);
+    estimates.noise_v = d_spectrum.noise_v(floor_v2);
     BandModel& model = estimates.band;
-    model.noise_v2 = std::max({band_noise_v2(d_floor_v2),
+    model.noise_v2 = std::max({band_noise_v2(floor_v2),
                                least_noise_v2(std::max<float>(d_circuit.level_v, most_signal_v())),
                                d_band.size() * square(line_v) / most_line_nats});
     model.signal.reset();

@@ -41,6 +41,9 @@ public:
     void begin(Estimates& estimates) const;
 
 private:
+    float local_floor_v2(double frequency_hz) const;
+    //! A hump of noise narrower than the spectrum's blocks would pass for a crowd of lines.
+    void drop_peaks_of_noise();
     float least_noise_v2(float amplitude_v) const;
     float peak_v(double frequency_hz, double reach_hz) const;
 

@@ -17,6 +17,8 @@ constexpr double hidden_gain_nats = 1;
 // In cycles over the window squared. An accelerating train's harmonics sweep up to some 25 Hz/s.
 constexpr std::array<double, 7> sweeps = {3, 6, 9.5, 13, 17, 21, 26};
 constexpr double least_shaping_nats = 40;
+constexpr double least_gated_snr = 8;
+constexpr int least_long_burst_samples = 7;
 constexpr std::array<float, 7> duties = {0.5F, 0.35F, 0.4F, 0.45F, 0.55F, 0.6F, 0.65F};
 const std::array<KeyingShape, 7> filters = {
     {{}, {0.5F, 0.2F}, {0.5F, 0.4F}, {0.5F, 0.8F}, {0.5F, 0, 3}, {0.5F, 0, 1}, {0.5F, 0.8F, 1}}};
@@ -275,8 +277,9 @@ bool BandSearch::adopt(const BandLine& line)
     if (!d_fit.add_line(line))
         return false;
     const std::size_t added = d_fit.model().lines.size() - 1;
-    for (int round = 0; round < most_rounds && d_fit.refine_line(added) > settled_nats; ++round) {
-    }
+    for (int round = 0; round < most_rounds; ++round)
+        if (d_fit.refine_gate(added) + d_fit.refine_line(added) < settled_nats)
+            break;
     if (d_fit.cost_nats() < before_nats)
         return true;
     d_fit.remove_line(added);
@@ -291,6 +294,8 @@ void BandSearch::settle()
             // A weak line of a family is placed better by the family than by the band.
             const BandLine& line = d_fit.model().lines[i];
             const double snr = power(cdouble(line.amplitude_v)) * d_fit.line_energy();
+            if (snr > least_gated_snr)
+                gained_nats += d_fit.refine_gate(i);
             if (snr * square(line.frequency.deviation * d_band.window_s()) > 0.03)
                 gained_nats += d_fit.refine_line(i);
         }
@@ -300,9 +305,9 @@ void BandSearch::settle()
     }
 }
 
-void BandSearch::pursue_lines()
+void BandSearch::pursue_lines(std::size_t most)
 {
-    for (std::size_t step = 0; step < BandModel::most_lines; ++step) {
+    for (std::size_t step = 0; step < most; ++step) {
         const Candidate next = next_line();
         if (next.gain_nats < -hidden_gain_nats || !adopt(next.line))
             return;
@@ -312,10 +317,25 @@ void BandSearch::pursue_lines()
     }
 }
 
+void BandSearch::reconsider_bursts(const Wave& samples)
+{
+    const std::vector<char>& is_blanked = d_fit.model().is_blanked;
+    if (std::count(is_blanked.begin(), is_blanked.end(), 1) < least_long_burst_samples)
+        return;
+    const double kept_nats = d_fit.cost_nats();
+    d_trial = d_kept = d_fit.model();
+    std::fill(d_trial.is_blanked.begin(), d_trial.is_blanked.end(), 0);
+    d_fit.start(samples, d_trial);
+    for (int step = 0; step < trusted_lines && adopt(next_line().line); ++step) {
+    }
+    settle();
+    pursue_lines(trusted_lines);
+    if (d_fit.cost_nats() >= kept_nats)
+        d_fit.start(samples, d_kept);
+}
+
 float BandSearch::excess_noise()
 {
-    // Peaks of coloured noise pass for lines, so only the few strongest unknown ones stay out.
-    constexpr int trusted_lines = 3;
     const std::vector<BandLine>& lines = d_fit.model().lines;
     d_wave = d_fit.residual_v();
     for (std::size_t i = 0; i < lines.size(); ++i) {

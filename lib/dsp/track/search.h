@@ -8,6 +8,9 @@ namespace gr::trc::dsp::track {
 class BandSearch
 {
 public:
+    //! So many unknown lines are believed; more may be the peaks of coloured noise.
+    static constexpr int trusted_lines = 3;
+
     BandSearch(const Circuit& circuit, Band& band, BandFit& fit);
 
     //! Searches the signal's frequency and timing afresh, and keeps the better of old and new.
@@ -16,7 +19,9 @@ public:
     void shape_signal();
     //! Adds unknown lines and bursts for as long as they pay their price (Mamandipoor et al.,
     //! "Newtonized orthogonal matching pursuit").
-    void pursue_lines();
+    void pursue_lines(std::size_t most = BandModel::most_lines);
+    //! A long burst may be lines that start or stop, which cannot be seen while it is blanked.
+    void reconsider_bursts(const Wave& samples);
     //! Newton steps on every part, until they gain little.
     void settle();
     //! How many times the assumed noise the residual holds near the carrier; 1 if no more than
@@ -49,6 +54,7 @@ private:
     std::vector<cfloat> d_centring;
     std::vector<float> d_power, d_hann;
     Wave d_wave;
+    BandModel d_kept, d_trial;
     Wave d_first_timings, d_third_timings, d_matches;
 };
 

@@ -37,7 +37,7 @@ double XiCalculator::exact_nats(Observer& observer, const BandModel& model)
         add_scaled(d_error, -model.signal->amplitude_v, d_wave);
     }
     for (const BandLine& line : model.lines) {
-        observer.band().write_line(d_wave, line.frequency_hz, line.sweep_hz_per_s);
+        line.write(observer.band(), d_wave);
         add_scaled(d_error, -line.amplitude_v, d_wave);
     }
     double error_v2 = 0;
