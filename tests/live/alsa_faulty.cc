@@ -14,19 +14,23 @@ struct Card {
     bool overran = false;
 };
 
-Card& card_of(snd_pcm_ioplug_t* io) { return *static_cast<Card*>(io->private_data); }
+Card& card_of(snd_pcm_ioplug_t* io)
+{
+    return *static_cast<Card*>(io->private_data);
+}
 
-int do_nothing(snd_pcm_ioplug_t*) { return 0; }
+int do_nothing(snd_pcm_ioplug_t*)
+{
+    return 0;
+}
 
 snd_pcm_sframes_t pointer(snd_pcm_ioplug_t* io)
 {
     return (io->appl_ptr + io->period_size) % io->buffer_size;
 }
 
-snd_pcm_sframes_t transfer(snd_pcm_ioplug_t* io,
-                           const snd_pcm_channel_area_t* areas,
-                           snd_pcm_uframes_t offset,
-                           snd_pcm_uframes_t frames)
+snd_pcm_sframes_t transfer(snd_pcm_ioplug_t* io, const snd_pcm_channel_area_t* areas,
+                           snd_pcm_uframes_t offset, snd_pcm_uframes_t frames)
 {
     Card& card = card_of(io);
     if (card.delivered >= rate_hz)

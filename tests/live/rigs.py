@@ -65,7 +65,9 @@ class Bench:
 
     def faulty_card(self):
         """A card of 8 kHz only, that overruns after 0.5 s and is unplugged after 1 s."""
-        self._define(f'pcm_type.faulty.lib "{self._drivers}/libfaulty.so"\npcm.faulty.type faulty\n')
+        self._define(
+            f'pcm_type.faulty.lib "{self._drivers}/libfaulty.so"\npcm.faulty.type faulty\n'
+        )
         return "faulty"
 
     def speaker(self, rate, name="speaker"):

@@ -51,10 +51,8 @@ public:
     explicit Replay(const Kwargs& args)
         : d_samples(read_samples(args.count("file") ? args.at("file") : "")),
           d_end(args.count("end") ? args.at("end") : "stall"),
-          d_rate_hz(number(args, "rate", 48000)),
-          d_mixer_hz(number(args, "mixer", 0)),
-          d_step_hz(number(args, "step", 1)),
-          d_speed(number(args, "speed", 0)),
+          d_rate_hz(number(args, "rate", 48000)), d_mixer_hz(number(args, "mixer", 0)),
+          d_step_hz(number(args, "step", 1)), d_speed(number(args, "speed", 0)),
           d_overflow_s(number(args, "overflow", INFINITY))
     {
     }
@@ -63,7 +61,7 @@ public:
     double getSampleRate(int, size_t) const override { return d_rate_hz; }
     SoapySDR::RangeList getSampleRateRange(int, size_t) const override
     {
-        return { { d_rate_hz, d_rate_hz } };
+        return {{d_rate_hz, d_rate_hz}};
     }
 
     void setFrequency(int, size_t, double frequency_hz, const Kwargs&) override
@@ -71,15 +69,15 @@ public:
         d_tuned_hz = d_step_hz * std::round(frequency_hz / d_step_hz);
     }
     double getFrequency(int, size_t) const override { return d_tuned_hz; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return { { 0, 2e9 } }; }
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{0, 2e9}}; }
 
     void setGain(int, size_t, double gain_db) override { d_gain_db = gain_db; }
     double getGain(int, size_t) const override { return d_gain_db; }
-    SoapySDR::Range getGainRange(int, size_t) const override { return { 0, 40 }; }
-    std::vector<std::string> listAntennas(int, size_t) const override { return { "RX" }; }
+    SoapySDR::Range getGainRange(int, size_t) const override { return {0, 40}; }
+    std::vector<std::string> listAntennas(int, size_t) const override { return {"RX"}; }
 
-    SoapySDR::Stream*
-    setupStream(int, const std::string& format, const std::vector<size_t>&, const Kwargs&) override
+    SoapySDR::Stream* setupStream(int, const std::string& format, const std::vector<size_t>&,
+                                  const Kwargs&) override
     {
         if (format != SOAPY_SDR_CF32)
             throw std::runtime_error("only CF32");
@@ -88,11 +86,7 @@ public:
     }
     size_t getStreamMTU(SoapySDR::Stream*) const override { return 4096; }
 
-    int readStream(SoapySDR::Stream*,
-                   void* const* buffers,
-                   size_t wanted,
-                   int&,
-                   long long&,
+    int readStream(SoapySDR::Stream*, void* const* buffers, size_t wanted, int&, long long&,
                    long timeout_us) override
     {
         if (d_position >= d_samples.size() && d_end != "repeat")
@@ -149,8 +143,14 @@ private:
     Clock::time_point d_started;
 };
 
-SoapySDR::KwargsList find(const Kwargs&) { return { { { "label", "Replay of a file" } } }; }
-SoapySDR::Device* make(const Kwargs& args) { return new Replay(args); }
+SoapySDR::KwargsList find(const Kwargs&)
+{
+    return {{{"label", "Replay of a file"}}};
+}
+SoapySDR::Device* make(const Kwargs& args)
+{
+    return new Replay(args);
+}
 const SoapySDR::Registry registry("replay", &find, &make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+
 from gnuradio.trc.live.clock import SampleClock
 
 EPOCH_S = 1.8e9

@@ -52,4 +52,6 @@ def _write(driver: Driver, samples: np.ndarray) -> None:
 
 
 def _failure(driver: Driver) -> TrcError:
-    return TrcError(f"{driver.device} stopped playing: {driver.logged_fault() or 'it takes no samples'}")
+    return TrcError(
+        f"{driver.device} stopped playing: {driver.logged_fault() or 'it takes no samples'}"
+    )

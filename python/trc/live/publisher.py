@@ -34,7 +34,9 @@ class Publisher:
             self._socket.bind(self.endpoint)
         except zmq.ZMQError as error:
             self.close()
-            raise TrcError(f"cannot publish on {self.endpoint}: {zmq.strerror(error.errno)}") from None
+            raise TrcError(
+                f"cannot publish on {self.endpoint}: {zmq.strerror(error.errno)}"
+            ) from None
 
     def send(self, json_text: str) -> None:
         self._socket.send_string(json_text)

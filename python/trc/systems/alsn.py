@@ -67,7 +67,7 @@ def _read_data(data: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-ALSN = Family(
+ALSN: Family = Family(
     name="alsn",
     receiver=_native.AlsnReceiver,
     generator=_native.AlsnGenerator,
