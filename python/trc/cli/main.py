@@ -44,8 +44,8 @@ class _Commands(click.Group):
 
 def _drop_output() -> None:
     """Python flushes once more as it exits, and would report the same failure with a traceback."""
-    if sys.stdout is not None and sys.stdout is sys.__stdout__:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    if sys.stdout is sys.__stdout__:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
 
 
 @click.group(
