@@ -2,20 +2,35 @@
 
 #include "dsp/simd.h"
 
+#include <cstring>
+
 namespace gr::trc::dsp {
 
 TRC_VECTORISED cfloat dot(const Wave& a, const Wave& b)
 {
     const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();
     const std::size_t size = a.size();
-    float re = 0;
-    float im = 0;
-#pragma omp simd reduction(+ : re, im)
-    for (std::size_t n = 0; n < size; ++n) {
-        re += a_re[n] * b_re[n] + a_im[n] * b_im[n];
-        im += a_re[n] * b_im[n] - a_im[n] * b_re[n];
+    // Explicit lanes stay in registers, where an OpenMP reduction goes through memory.
+    using Lanes = float __attribute__((vector_size(32)));
+    constexpr std::size_t lanes = sizeof(Lanes) / sizeof(float);
+    Lanes re = {};
+    Lanes im = {};
+    std::size_t n = 0;
+    for (; n + lanes <= size; n += lanes) {
+        Lanes x_re, x_im, y_re, y_im;
+        std::memcpy(&x_re, a_re + n, sizeof(Lanes));
+        std::memcpy(&x_im, a_im + n, sizeof(Lanes));
+        std::memcpy(&y_re, b_re + n, sizeof(Lanes));
+        std::memcpy(&y_im, b_im + n, sizeof(Lanes));
+        re += x_re * y_re + x_im * y_im;
+        im += x_re * y_im - x_im * y_re;
     }
-    return {re, im};
+    cfloat sum = 0;
+    for (; n < size; ++n)
+        sum += std::conj(a[n]) * b[n];
+    for (std::size_t i = 0; i < lanes / 2; ++i)
+        sum += cfloat(re[i] + re[i + lanes / 2], im[i] + im[i + lanes / 2]);
+    return sum;
 }
 
 TRC_VECTORISED void add_scaled(Wave& sum, cfloat gain, const Wave& wave)

@@ -15,6 +15,7 @@ constexpr double longest_keying_step = 0.05;
 constexpr double most_blanked_share = 0.3;
 // Anything shorter is a burst.
 constexpr double least_gated_share = 0.1;
+constexpr double least_tilt_nats = 2.5;
 
 } // namespace
 
@@ -30,6 +31,7 @@ void BandFit::start(const Wave& samples, const BandModel& model)
 {
     d_samples = &samples;
     d_model = model;
+    d_least_signal_v = 0;
     d_prices = Prices(d_circuit, model.noise_v2);
     rebuild();
 }
@@ -74,7 +76,7 @@ void BandFit::update()
         const cdouble free_v = free_signal_v();
         const double size_v = std::sqrt(power(free_v));
         const cdouble direction = size_v > 0 ? free_v / size_v : 1;
-        const cdouble raise_v = std::max(0.0, d_prices.least_signal_v() - size_v) * direction;
+        const cdouble raise_v = std::max(0.0, d_least_signal_v - size_v) * direction;
         push = raise_v / signal_variance_v2();
         d_model.signal->amplitude_v = free_v + raise_v;
         add_scaled(d_residual, -d_model.signal->amplitude_v, signal_wave());
@@ -93,6 +95,12 @@ void BandFit::set_signal(const std::optional<KeyedCarrier>& signal)
 {
     d_model.signal = signal;
     place_signal();
+    update();
+}
+
+void BandFit::bound_signal()
+{
+    d_least_signal_v = d_prices.least_signal_v();
     update();
 }
 
@@ -208,6 +216,12 @@ double BandFit::refine_gate(std::size_t line)
     BandLine changed = d_model.lines[line];
     const Gate before = changed.gate;
     const std::size_t size = d_weights.size();
+    // A step in a line's size leaves a tilt in the residual, which is quick to look for.
+    multiply(d_wave, line_wave(line), d_band.times_s());
+    const double tilt_energy = d_line_energy * square(d_band.window_s()) / 12;
+    if (before.is_open() &&
+        power(cdouble(dot(d_wave, d_weighted_residual))) < least_tilt_nats * tilt_energy)
+        return 0;
     // The residual with this line put back, turned to the line's frequency.
     const auto turned = [&](std::size_t n) {
         const bool is_on = n >= before.off_before && n < size - before.off_after;

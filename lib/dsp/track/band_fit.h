@@ -37,6 +37,9 @@ public:
     const Wave& line_wave(std::size_t line) const { return d_solver.column(line + 1); }
 
     void set_signal(const std::optional<KeyedCarrier>& signal);
+    //! Raises the signal to the hypothesis' least amplitude. Done last, so that no line is ever
+    //! added just to cancel a signal that was forced on the fit.
+    void bound_signal();
     //! Returns false if there is no room, or the model already spans the line.
     bool add_line(const BandLine& line);
     //! The last line takes its place.
@@ -75,6 +78,7 @@ private:
     BandModel d_model;
     Prices d_prices;
     UpdatingLeastSquares d_solver;
+    double d_least_signal_v = 0;
     double d_cost_nats = 0;
     double d_line_energy = 0;
     std::vector<float> d_weights, d_misfit_nats;

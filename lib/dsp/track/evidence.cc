@@ -69,6 +69,14 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
 {
     BandFit& fit = observer.fit();
     const Prices& prices = fit.prices();
+    Evidence& evidence = estimates.evidence;
+    // Below the threshold the track is occupied anyway.
+    if (std::abs(fit.free_signal_v()) >= observer.circuit().threshold_v())
+        evidence.doubt = d_doubter.find_doubt(observer, estimates.adjacent);
+    evidence.is_fading = d_doubter.is_fading(observer);
+
+    fit.bound_signal();
+    estimates.band = fit.model();
     const KeyedCarrier signal = *fit.model().signal;
     const double variance_v2 = fit.signal_variance_v2();
     const double size_v = std::abs(fit.free_signal_v());
@@ -84,9 +92,6 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
         std::max({least_misfit, std::min(1.0, 2 * measured), measured / 1.3});
     estimates.signal_error_v = std::sqrt(noise_ratio * variance_v2 / 2);
 
-    Evidence& evidence = estimates.evidence;
-    evidence.doubt = d_doubter.find_doubt(observer, estimates.adjacent);
-    evidence.is_fading = d_doubter.is_fading(observer);
     // Noise can make the pulses look short, which raises their peak far more than their power.
     const double share = power_share(signal.shape);
     const double true_variance_v2 = share * noise_ratio * variance_v2;

@@ -13,7 +13,7 @@ namespace gr::trc::dsp::track {
 class EvidenceWeigher
 {
 public:
-    //! Reads the observer's fit of the signal hypothesis.
+    //! Completes the estimates from the observer's fit, whose signal has a free amplitude so far.
     void weigh(Observer& observer, Estimates& estimates);
 
 private:

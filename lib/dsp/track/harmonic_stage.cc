@@ -72,6 +72,7 @@ void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
     }
     search.pursue_lines();
     search.reconsider_bursts(observer.band_samples());
+    search.settle();
     model = fit.model();
 }
 
@@ -82,13 +83,14 @@ void HarmonicStage::fit(Observer& observer, bool with_signal, Estimates& estimat
     if (!with_signal)
         model.signal.reset();
     observer.fit().start(observer.band_samples(), model);
-    if (with_signal)
+    if (with_signal) {
         search.shape_signal();
-    search.settle();
-    search.pursue_lines();
-    model = observer.fit().model();
-    if (with_signal)
         d_weigher.weigh(observer, estimates);
+    } else {
+        search.settle();
+        search.pursue_lines();
+        model = observer.fit().model();
+    }
 }
 
 } // namespace gr::trc::dsp::track

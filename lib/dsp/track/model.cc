@@ -14,8 +14,8 @@ constexpr double line_nats_at_snr = 15;
 constexpr double search_nats = 6.25;
 // Noise alone lifts the best match above this in only a few windows of a thousand.
 constexpr double least_match_nats = 10;
-// Generators are mostly on tune; the prior of their error has this share of the tolerance as width.
-constexpr double detuning_share = 0.2;
+// Generators are mostly on tune: the half-width of the Cauchy prior of their error.
+constexpr double usual_detuning_hz = 0.4;
 constexpr double threshold_clearance_sigmas = 4;
 constexpr double edgeless_nats = 15;
 
@@ -32,7 +32,8 @@ void BandLine::write(const Band& band, Wave& wave) const
 
 Prices::Prices(const Circuit& circuit, float noise_v2)
     : d_circuit(&circuit), d_nats_per_v2(circuit.band_size / static_cast<double>(noise_v2)),
-      d_window_nats(std::log(circuit.window_s))
+      d_window_nats(std::log(circuit.window_s)),
+      d_detuning_hz(std::min(usual_detuning_hz, circuit.tolerance_hz / 2))
 {
     // In strong noise the hypotheses are "the level" and "nothing". As the noise falls they close
     // in on the threshold, so that a clean signal is judged by the threshold alone.
@@ -76,14 +77,13 @@ double Prices::line(const BandLine& line) const
 
 double Prices::detuning(double carrier_hz) const
 {
-    const float error =
-        (carrier_hz - d_circuit->carrier_hz) / (detuning_share * d_circuit->tolerance_hz);
+    const float error = (carrier_hz - d_circuit->carrier_hz) / d_detuning_hz;
     return std::log(1 + square(error));
 }
 
 Belief Prices::carrier_belief(double carrier_hz) const
 {
-    const double width_hz2 = square(detuning_share * d_circuit->tolerance_hz);
+    const double width_hz2 = square(d_detuning_hz);
     return {d_circuit->carrier_hz,
             std::sqrt((width_hz2 + square(carrier_hz - d_circuit->carrier_hz)) / 2)};
 }

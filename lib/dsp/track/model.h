@@ -88,6 +88,7 @@ private:
     const Circuit* d_circuit;
     double d_nats_per_v2; // Of a steady line.
     double d_window_nats;
+    double d_detuning_hz;
     double d_search_nats;
     float d_least_signal_v;
     float d_most_residual_v;
