@@ -21,6 +21,7 @@ if(NOT SKBUILD)
     target_link_libraries(gnuradio-trc PRIVATE trc_blocks PUBLIC gnuradio::gnuradio-runtime)
     set_target_properties(
         gnuradio-trc PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR})
-    install(TARGETS gnuradio-trc)
+    target_compile_features(gnuradio-trc INTERFACE cxx_std_17)
+    install(TARGETS gnuradio-trc EXPORT gnuradio-trc INCLUDES DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
     install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/ TYPE INCLUDE)
 endif()

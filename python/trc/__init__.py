@@ -3,6 +3,9 @@
 A measuring tool, not certified safety equipment.
 """
 
+from . import _preflight  # noqa: F401  # First, to explain a broken install.
+
+# isort: split
 from . import _native
 from ._native import (
     harmonic_detector,

@@ -51,9 +51,9 @@ def environment() -> dict[str, str]:
     """What GRC needs to find the blocks, and to run flowgraphs that import them."""
     blocks = [str(SHARE / "grc"), *filter(None, [os.environ.get("GRC_BLOCKS_PATH")])]
     # A system-wide install has the blocks in GRC's own folder, and would show each twice.
-    own_folder = Path(gr.prefs().get_string("grc", "global_blocks_path", ""))
+    own_folders = gr.prefs().get_string("grc", "global_blocks_path", "").split(os.pathsep)
     names = os.listdir(SHARE / "grc")
-    if filecmp.cmpfiles(SHARE / "grc", own_folder, names)[0] == names:
+    if any(filecmp.cmpfiles(SHARE / "grc", folder, names)[0] == names for folder in own_folders):
         del blocks[0]
     return {**os.environ, "GRC_BLOCKS_PATH": os.pathsep.join(blocks)}
 

@@ -12,7 +12,7 @@ from .. import __version__
 from ..errors import TrcError
 
 # Each is the function of that name in the module of that name, imported when it is needed.
-COMMANDS = ("decode", "evaluate", "grc", "info", "listen", "report", "simulate", "survey")
+COMMANDS = ("decode", "doctor", "evaluate", "grc", "info", "listen", "report", "simulate", "survey")
 
 
 class _Commands(click.Group):

@@ -56,6 +56,10 @@ def open_sigmf(inlet: Inlet, settings: Settings) -> Samples:
         return _describe(metadata, data, settings)
     except TrcError:
         raise
+    except ModuleNotFoundError as error:
+        raise TrcError(
+            f"SigMF needs the Python package {error.name}; `trc doctor` says how to install it"
+        ) from error
     except _ARCHIVE_ERRORS as error:
         raise TrcError(f"the SigMF archive is damaged or cut off: {error}") from error
     except KeyError as error:
