@@ -35,7 +35,9 @@ struct Track {
         s.rate_hz = draw_rate_hz(dice, std::max(lowest_rate_hz, nyquist_rate_hz));
         const double shortest_s = std::max({0.05, 32 / s.rate_hz, 3 / s.modulation_hz});
         s.window_s = dice.scale(shortest_s, dice.chance(0.1) ? 10 : std::max(shortest_s, 1.5));
-        s.hop_s = dice.chance(0.5) ? 0 : dice.scale(s.window_s / 100, s.window_s);
+        s.hop_s = dice.chance(0.5)
+                      ? 0
+                      : dice.scale(std::max(s.window_s / 100, 1.001 / s.rate_hz), s.window_s);
         s.level_v = draw_level_v(dice);
         s.full_scale_v = draw_full_scale_v(dice, s.level_v);
         s.shunt_fraction = dice.between(0.05, 0.95);
