@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -80,25 +81,23 @@ VARIANTS = [
 ]
 
 
-def least_time_s(prepare: Callable[[], Callable[[], Any]]) -> float:
-    """The least processor time of what `prepare` gives, which the machine's load moves least."""
+def least_time_s(prepare: Callable[[], list[Callable[[], Any]]]) -> float:
+    """The least of several processor times of the calls that `prepare` gives."""
     times_s = []
     for _ in range(REPEATS):
-        work = prepare()
+        calls = prepare()
         began_s = time.process_time()
-        work()
+        for call in calls:
+            call()
         times_s.append(time.process_time() - began_s)
     return min(times_s)
 
 
-def decoding(run: Run, volts: np.ndarray) -> Callable[[], None]:
+def pushes(run: Run, volts: np.ndarray) -> list[Callable[[], Any]]:
+    """The calls that take `volts` through a new decoder."""
     decoder = trc.Decoder(run.rate, run.system, receiver=run.receiver, **RECEIVING[run.system])
-
-    def decode() -> None:
-        for first in range(0, volts.size, PIECE_SAMPLES):
-            decoder.push(volts[first : first + PIECE_SAMPLES])
-
-    return decode
+    firsts = range(0, volts.size, PIECE_SAMPLES)
+    return [functools.partial(decoder.push, volts[first:][:PIECE_SAMPLES]) for first in firsts]
 
 
 @functools.cache
@@ -106,7 +105,7 @@ def stock_share(rate: int, seconds: float) -> float:
     """Processor seconds for a second of a WAV file: channel filter, envelope and 8 Hz filter."""
     envelope = Envelope.for_track(rate, 420, 8)
 
-    def prepare() -> Callable[[], None]:
+    def prepare() -> list[Callable[[], Any]]:
         graph = gr.top_block()
         graph.connect(
             blocks.wavfile_source(str(path)),
@@ -114,7 +113,7 @@ def stock_share(rate: int, seconds: float) -> float:
             fft.goertzel_fc(round(envelope.rate_hz), round(envelope.rate_hz), 8),
             blocks.null_sink(gr.sizeof_gr_complex),
         )
-        return graph.run
+        return [graph.run]
 
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "input.wav")
@@ -142,8 +141,11 @@ def command_cost(run: Run, volts: np.ndarray, copies: int) -> tuple[float, float
 
 
 def receiver_row(run: Run, volts: np.ndarray, seconds: float) -> list[str]:
-    share = least_time_s(lambda: decoding(run, volts)) / seconds
-    stages_s = _native.time_stages(decoding(run, volts))
+    share = least_time_s(lambda: pushes(run, volts)) / seconds
+    stages_s: dict[str, float] = defaultdict(float)
+    for push in pushes(run, volts):
+        for stage, time_s in _native.time_stages(push).items():
+            stages_s[stage] += time_s
     stages = [
         f"{stage} {1e6 * time_s / seconds:.0f}"
         for stage, time_s in sorted(stages_s.items(), key=lambda item: -item[1])

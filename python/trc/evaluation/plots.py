@@ -191,9 +191,7 @@ def _draw_relay(figure: Figure, result: Result) -> None:
         legend[label] = Line2D([], [], color=colour, marker="o")
         for place, each in enumerate(row[name] for row in rows):
             if each and each.value:
-                panel.plot(
-                    [each.low or each.value / 100, each.high or each.value], [place] * 2, colour
-                )
+                panel.plot([each.low or 1e-300, each.high or each.value], [place] * 2, colour)
                 panel.plot(
                     each.value,
                     place,
@@ -213,5 +211,9 @@ def _draw_relay(figure: Figure, result: Result) -> None:
     else:
         legend["target"] = panel.axvline(rows[0]["target_per_hour"], color="C3")
         legend |= _marks(result)
-        panel.set(xlabel=TITLES["failures_per_hour"], xscale="log")
+        rates = [row["failures_per_hour"] for row in rows]
+        most = max(rows[0]["target_per_hour"], *(each.high or each.value for each in rates))
+        limits = (min(_floor(rates), rows[0]["target_per_hour"]) / 100, 100 * most)
+        panel.set(xlabel=TITLES["failures_per_hour"], xlim=limits)
+        panel.set_xscale("log")
     _add_legend(figure, legend)
