@@ -39,8 +39,8 @@ parameters:
   dtype: real
   default: '0.4'
   hide: part
-- id: residual
-  label: Residual (of the level)
+- id: level_fraction
+  label: Level Fraction
   category: Decision
   dtype: real
   default: '0.5'
@@ -111,7 +111,7 @@ templates:
   make: |-
     trc.alsn_receiver(
         rate=${rate}, carrier=${carrier}, level=${level}, receiver=${receiver}, system=${system},
-        window=${window}, hop=${hop}, residual=${residual},
+        window=${window}, hop=${hop}, level_fraction=${level_fraction},
         timing_tolerance=${timing_tolerance}, margin=${margin}, priors=${priors},
         confirm=${confirm}, hold=${hold}, full_scale=${full_scale})
   callbacks:
@@ -120,7 +120,7 @@ templates:
   - set_level(${level})
   - set_receiver(${receiver})
   - configure(window=${window}, hop=${hop})
-  - set_residual(${residual})
+  - set_level_fraction(${level_fraction})
   - set_timing_tolerance(${timing_tolerance})
   - set_margin(${margin})
   - set_priors(${priors})
@@ -138,7 +138,7 @@ documentation: |-
   heavy-tailed noise. Auto does both.
   System: alsn, or a definition file with your own timings.
   Window, Hop: the input that one reading rests on, and the time between readings.
-  Residual: a code weaker than this share of the level reads as none.
+  Level Fraction: a code weaker than this share of the level reads as none.
   Timing Tolerance: how far a pulse or a gap may be from its length.
   Margin: the lead that a code needs over every more restrictive one.
   Priors: weights of green, yellow, red-yellow and none.

@@ -18,8 +18,8 @@ parameters:
   default: 'False'
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
-- id: residual
-  label: Residual (of the level)
+- id: level_fraction
+  label: Level Fraction
   dtype: real
   default: '0.6'
   hide: part
@@ -133,7 +133,7 @@ templates:
         rate=${rate},
         level=${level},
         synchronised=${synchronised},
-        residual=${residual},
+        level_fraction=${level_fraction},
         full_scale=${full_scale},
         system=${system},
         limiter=${limiter},
@@ -151,7 +151,7 @@ templates:
   - set_rate(${rate})
   - set_level(${level})
   - set_synchronised(${synchronised})
-  - set_residual(${residual})
+  - set_level_fraction(${level_fraction})
   - set_full_scale(${full_scale})
   - set_limiter(${limiter})
   - set_limit(${limit})
@@ -178,7 +178,7 @@ documentation: |-
   Parameters
     Sample Rate: 1000 Hz or more.
     Level: the weakest signal that must be received.
-    Residual: a signal weaker than this share of the level is no command.
+    Level Fraction: a signal weaker than this share of the level is no command.
     Full Scale: where the input clips; 0 if unknown.
     System: cdma, or a definition file with your own table of commands.
     Synchronised: takes timing and carrier phase to be the CDMA Source's, as the paper does, and reads each word alone. Otherwise it tries every timing and wants the same word twice.

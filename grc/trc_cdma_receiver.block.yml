@@ -17,8 +17,8 @@ parameters:
   dtype: real
   default: '0.3'
   hide: part
-- id: residual
-  label: Residual (of the level)
+- id: level_fraction
+  label: Level Fraction
   dtype: real
   default: '0.6'
   hide: part
@@ -69,7 +69,7 @@ templates:
         rate=${rate},
         level=${level},
         hop=${hop},
-        residual=${residual},
+        level_fraction=${level_fraction},
         margin=${margin},
         full_scale=${full_scale},
         system=${system},
@@ -78,7 +78,7 @@ templates:
   - set_rate(${rate})
   - set_level(${level})
   - set_hop(${hop})
-  - set_residual(${residual})
+  - set_level_fraction(${level_fraction})
   - set_margin(${margin})
   - set_full_scale(${full_scale})
 
@@ -97,7 +97,7 @@ documentation: |-
   Parameters
     Sample Rate: 1000 Hz or more.
     Level: the weakest signal that must be received.
-    Residual: a signal weaker than this share of the level is no command.
+    Level Fraction: a signal weaker than this share of the level is no command.
     Full Scale: where the input clips; 0 if unknown.
     System: cdma, or a definition file with your own table of commands.
     Hop: the time from one record to the next.

@@ -26,8 +26,8 @@ parameters:
   label: Level (V peak)
   dtype: real
   default: '0.042'
-- id: shunt_fraction
-  label: Shunt Fraction
+- id: level_fraction
+  label: Level Fraction
   dtype: real
   default: '0.5'
   hide: part
@@ -62,7 +62,7 @@ asserts:
 - ${ carrier > 0 }
 - ${ modulation > 0 }
 - ${ level > 0 }
-- ${ 0.05 <= shunt_fraction <= 0.95 }
+- ${ 0.05 <= level_fraction <= 0.95 }
 
 templates:
   imports: from gnuradio import trc
@@ -73,14 +73,14 @@ templates:
         carrier=${carrier},
         modulation=${modulation},
         level=${level},
-        shunt_fraction=${shunt_fraction},
+        level_fraction=${level_fraction},
         tolerance=${tolerance},
         system=${system},
     )
   callbacks:
   - "configure(**{'rate': ${rate}, 'window': ${window}, 'carrier': ${carrier}, 'modulation': ${modulation}, 'tolerance': ${tolerance}})"
   - set_level(${level})
-  - set_shunt_fraction(${shunt_fraction})
+  - set_level_fraction(${level_fraction})
 
 documentation: |-
   Fig. 1, blocks 4 to 9. Measures what has known frequencies: the signal, adjacent circuits, and the mains with its harmonics. The stages behind it take the circuit's settings from this block. Behind another stage, the windows' rate and length come from its tags, and Sample Rate and Window are not used.
@@ -99,7 +99,7 @@ documentation: |-
     Carrier: carrier frequency, Hz.
     Modulation: keying frequency, Hz.
     Level: the weakest signal that must be received, V peak.
-    Shunt Fraction: a signal below this share of the level is a shunt's residual.
+    Level Fraction: a signal below this share of the level is a shunt's residual.
     Tolerance: how far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.
     System: trc, or a definition file that lists the carriers of adjacent circuits.
 

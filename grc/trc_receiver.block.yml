@@ -24,8 +24,8 @@ parameters:
   label: Level (V peak)
   dtype: real
   default: '0.042'
-- id: shunt_fraction
-  label: Shunt Fraction
+- id: level_fraction
+  label: Level Fraction
   dtype: real
   default: '0.5'
   hide: part
@@ -91,7 +91,7 @@ asserts:
 - ${ 0 < carrier < rate / 2 }
 - ${ modulation > 0 }
 - ${ level > 0 }
-- ${ 0.05 <= shunt_fraction <= 0.95 }
+- ${ 0.05 <= level_fraction <= 0.95 }
 - ${ 0 <= hop <= window }
 
 templates:
@@ -103,7 +103,7 @@ templates:
         carrier=${carrier},
         modulation=${modulation},
         level=${level},
-        shunt_fraction=${shunt_fraction},
+        level_fraction=${level_fraction},
         tolerance=${tolerance},
         hop=${hop},
         full_scale=${full_scale},
@@ -114,7 +114,7 @@ templates:
   callbacks:
   - "configure(**{'rate': ${rate}, 'window': ${window}, 'carrier': ${carrier}, 'modulation': ${modulation}, 'tolerance': ${tolerance}, 'hop': ${hop}})"
   - set_level(${level})
-  - set_shunt_fraction(${shunt_fraction})
+  - set_level_fraction(${level_fraction})
   - set_full_scale(${full_scale})
   - set_formula(${formula})
   - set_failure_rate(${failure_rate})
@@ -139,7 +139,7 @@ documentation: |-
     Carrier: carrier frequency, Hz.
     Modulation: keying frequency, Hz.
     Level: the weakest signal that must be received, V peak.
-    Shunt Fraction: a signal below this share of the level is a shunt's residual.
+    Level Fraction: a signal below this share of the level is a shunt's residual.
     Tolerance: how far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.
     Hop: time from one window to the next, s; 0 for the window.
     Full Scale: where the input clips, V; 0 if unknown.

@@ -135,7 +135,7 @@ def test_settings_change_while_running():
                 ("receiver", "linear"),
                 ("window", 1),
                 ("hop", 4),
-                ("residual", 0),
+                ("level_fraction", 0),
                 ("timing_tolerance", 60),
                 ("margin", -1),
                 ("priors", [1, 1]),

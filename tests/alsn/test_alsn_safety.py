@@ -115,7 +115,7 @@ def test_a_code_below_the_residual_is_named_but_not_read():
         ("none", "below-level", "green")
     }
     assert records[0].amplitude == pytest.approx(0.02, rel=0.02)
-    assert codes(volts, residual=0.15) == {"green"}
+    assert codes(volts, level_fraction=0.15) == {"green"}
 
 
 def test_a_code_out_of_tolerance_is_measured_but_not_read():

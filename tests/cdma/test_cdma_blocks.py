@@ -133,7 +133,7 @@ def test_the_source_finishes_its_word_before_a_new_command():
             for setting in [
                 ("rate", 999),
                 ("level", np.nan),
-                ("residual", 0),
+                ("level_fraction", 0),
                 ("full_scale", -1),
                 ("commands", []),
             ]

@@ -115,8 +115,8 @@ def test_crosstalk_below_the_level_is_named_but_no_command(rng, volts):
 
 def test_residual_and_margin_move_the_limits(rng):
     volts = 0.5 * anywhere(rng, 5, T) + noise(rng, T, 0.7)
-    assert commands(decode(volts, residual=0.3)) == [5]
-    assert decode(volts, residual=0.3, margin=50)[0].reason == "ambiguous"
+    assert commands(decode(volts, level_fraction=0.3)) == [5]
+    assert decode(volts, level_fraction=0.3, margin=50)[0].reason == "ambiguous"
 
 
 def test_noise_is_told_from_a_quiet_track(rng):

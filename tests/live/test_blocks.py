@@ -76,8 +76,8 @@ def test_center_and_scale_change_while_running():
         (lambda: trc.rail_voltage(RATE, center=np.nan), "center"),
         (lambda: trc.rail_voltage(RATE, scale=-1), "scale"),
         (lambda: trc.lamp(timeout=0), "timeout"),
-        (lambda: trc.record_plot("margin"), "fields"),
-        (lambda: trc.record_plot(["margin"], span=np.nan), "span"),
+        (lambda: trc.record_plot("margin_nats"), "fields"),
+        (lambda: trc.record_plot(["margin_nats"], span=np.nan), "span"),
     ],
 )
 def test_invalid_settings_are_refused_by_name(make, name):
@@ -136,10 +136,10 @@ def test_the_lamp_is_green_only_while_clear_records_come(application):
 
 
 def test_the_plot_keeps_its_span_and_leaves_gaps(application):
-    plot = trc.record_plot(["margin", "absent"], span=3)
-    curve = plot.widget.curves["margin"]
+    plot = trc.record_plot(["margin_nats", "absent"], span=3)
+    curve = plot.widget.curves["margin_nats"]
     margins = [5.0, 6.0, 7.0, None, np.inf, 10.0]
-    records = [{"end": float(end_s), "margin": margin} for end_s, margin in enumerate(margins)]
+    records = [{"end": float(end_s), "margin_nats": margin} for end_s, margin in enumerate(margins)]
     with feeding(plot, application) as send:
         send(["not a record", *records], lambda: curve.xData is not None and curve.xData[-1] == 5)
     np.testing.assert_array_equal(curve.xData, [2, 3, 4, 5])

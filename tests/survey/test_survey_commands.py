@@ -122,7 +122,9 @@ def test_several_circuits_in_one_pass_equal_each_alone(tmp_path):
     assert [r["end"] for r in both] == sorted(r["end"] for r in both)
     for carrier, modulation, level in ((420, 8, 0.05), (580, 12, 0.1)):
         alone = trc.decode(TRAIN + OTHER, RATE, carrier=carrier, modulation=modulation, level=level)
-        assert [r["margin"] for r in both if r["carrier"] == carrier] == [r.margin for r in alone]
+        assert [r["margin_nats"] for r in both if r["carrier"] == carrier] == [
+            r.margin_nats for r in alone
+        ]
 
 
 def test_each_channel_gets_its_own_circuit_and_its_own_events(stereo):

@@ -34,9 +34,9 @@ private:
             decision = select_lesser(*present.circuit, *present.window, present.estimates,
                                      absent.estimates);
             present.decision = decision;
-            hand_over(0, present, {decision.record.margin});
+            hand_over(0, present, {decision.record.margin_nats});
         } else {
-            write(0, decision.record.margin);
+            write(0, decision.record.margin_nats);
         }
         write(1, decision.record.present);
     }

@@ -46,7 +46,7 @@ Reading Reader::read(const Input& input)
     Reading reading;
     const bool stands_out = evidence.score(&Edge::found) > search_nats + d_settings.margin_nats;
     const char* fault = stands_out ? shape_fault(evidence) : nullptr;
-    reading.has_signal = stands_out && evidence.sure_amplitude() >= d_settings.residual;
+    reading.has_signal = stands_out && evidence.sure_amplitude() >= d_settings.level_fraction;
     reading.is_like_code = stands_out && !fault;
     if (reading.is_like_code)
         reading.elements = measure_elements(keying);
@@ -77,7 +77,7 @@ const char* Reader::absence() const
         return "noise";
     const bool steady =
         std::any_of(d_fit->lines.begin(), d_fit->lines.end(), [this](const auto& line) {
-            return line.is_on_carrier() && line.amplitude >= d_settings.residual;
+            return line.is_on_carrier() && line.amplitude >= d_settings.level_fraction;
         });
     return steady ? "steady-carrier" : "no-signal";
 }

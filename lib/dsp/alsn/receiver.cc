@@ -47,7 +47,7 @@ const alsn_receiver_settings& validated(const alsn_receiver_settings& s)
     require_between("window", s.window_s, one_cycle_s(make_patterns(s.timings)), longest_window_s,
                     "s with these timings");
     require_between("hop", s.hop_s, step_s, s.window_s, "s (the window)");
-    require_between("residual", s.residual, 0.05, 1);
+    require_between("level_fraction", s.level_fraction, 0.05, 1);
     require_between("timing_tolerance", s.tolerance_s, 0.005, 0.1, "s");
     require_between("margin", s.margin_nats, 0, 100, "nats");
     require(s.priors.size() == 4, "priors must be four weights: green, yellow, red-yellow, none");

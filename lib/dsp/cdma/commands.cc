@@ -39,7 +39,7 @@ void check(const cdma_input_settings& settings)
 {
     require_band(settings.rate_hz);
     require_level(settings.level_v);
-    require_between("residual", settings.residual, 0.01, 1);
+    require_between("level_fraction", settings.level_fraction, 0.01, 1);
     require_volts("full_scale", settings.full_scale_v);
     words_of(settings.commands);
 }

@@ -234,7 +234,7 @@ void PaperReceiver::decode(const Trial& trial, Record& record) const
     set_word(record, words[0]);
     if (!d_settings.synchronised && words[0].bits != words[1].bits)
         record.reason = reason(Verdict::changing);
-    else if (levels < d_settings.residual)
+    else if (levels < d_settings.level_fraction)
         record.reason = reason(Verdict::below_level);
     else if (command == d_words.end())
         record.reason = reason(Verdict::unassigned_word);

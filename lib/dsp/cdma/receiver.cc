@@ -41,7 +41,8 @@ Decision Receiver::decide(const Frame& frame)
 {
     const auto decide_in = [this](const Band& band) {
         StageClock::mark_end_of("baseband");
-        Decision decision = d_decider.decide(band, d_settings.residual, d_settings.margin_nats);
+        Decision decision =
+            d_decider.decide(band, d_settings.level_fraction, d_settings.margin_nats);
         StageClock::mark_end_of("fit");
         return decision;
     };

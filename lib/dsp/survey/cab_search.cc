@@ -13,7 +13,7 @@ namespace {
 // Below this share of the section's rms, a signal may be the rounding of its samples.
 constexpr double least_level_v = 1e-5;
 // The first level is a guess, so a far weaker signal is heard too.
-constexpr double probing_residual = 0.1;
+constexpr double probing_fraction = 0.1;
 constexpr double level_over_amplitude = 0.7;
 constexpr double alsn_half_band_hz = 4;
 constexpr double alsn_amplitude_over_spread = 2.5;
@@ -41,7 +41,7 @@ double spread_v(const Spectrum& spectrum, double centre_hz, double half_band_hz,
 template <class Receiver>
 auto probe(const Scan& scan, typename Receiver::Settings settings, double window_s, double step_s)
 {
-    settings.residual = probing_residual;
+    settings.level_fraction = probing_fraction;
     settings.hop_s = window_s;
     Receiver receiver(settings);
     const std::size_t size = Framer::window_size(scan.rate_hz(), window_s);

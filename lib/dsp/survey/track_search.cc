@@ -9,7 +9,7 @@ namespace {
 
 constexpr double level_over_amplitude = 0.85;
 // The question is whether a signal is there, not whether it is strong.
-constexpr double shunt_fraction = 0.3;
+constexpr double level_fraction = 0.3;
 // The relay's most lenient setting: one signal invented in a hundred hours of a look-alike.
 constexpr double inventions_per_hour = 1e-2;
 // Longer windows part a converter's line from the signal's, and gather a weak signal.
@@ -139,7 +139,7 @@ std::vector<Sighting> find_circuits(const Scan& scan, const Spectrum& whole,
     receiver.rate_hz = scan.rate_hz();
     receiver.carriers_hz = settings.carriers_hz;
     receiver.modulations_hz = settings.modulations_hz;
-    receiver.shunt_fraction = shunt_fraction;
+    receiver.level_fraction = level_fraction;
     receiver.failures_per_hour = inventions_per_hour;
     std::vector<Candidate> candidates;
     for (const double carrier_hz : settings.carriers_hz) {

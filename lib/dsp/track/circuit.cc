@@ -52,7 +52,7 @@ Circuit::Circuit(const circuit_settings& settings)
     require_carrier("carrier", carrier_hz, 1.5 * modulation_hz, rate_hz);
     require(carrier_hz >= 4 * modulation_hz, "carrier must be at least 4 times the modulation");
     require_level(level_v);
-    require_between("shunt_fraction", shunt_fraction, 0.05, 0.95);
+    require_between("level_fraction", level_fraction, 0.05, 0.95);
     require_between("tolerance", tolerance_hz, 0, modulation_hz / 2, "Hz (half the modulation)");
     require(window_s * modulation_hz >= least_keying_periods - 1e-2,
             "window must hold three keying periods, which is " +

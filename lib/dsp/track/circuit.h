@@ -13,7 +13,7 @@ struct Circuit : circuit_settings {
     //! The same circuit at the lowest rate that keeps the carrier and the interference below it.
     Circuit at_working_rate() const;
 
-    double threshold_v() const { return shunt_fraction * level_v; }
+    double threshold_v() const { return level_fraction * level_v; }
     //! Whether a line could be taken for the carrier, or for a sideband up to that order.
     bool is_near_signal(double frequency_hz, int highest_order) const;
 

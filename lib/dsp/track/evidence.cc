@@ -75,6 +75,7 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
         evidence.doubt = d_doubter.find_doubt(observer, estimates.adjacent);
     evidence.is_fading = d_doubter.is_fading(observer);
 
+    const double measured = misfit(fit);
     fit.bound_signal();
     estimates.band = fit.model();
     const KeyedCarrier signal = *fit.model().signal;
@@ -87,7 +88,6 @@ void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
         variance_v2;
 
     // Chance moves the misfit by a tenth; only beyond that is the noise other than assumed.
-    const double measured = misfit(fit);
     const double noise_ratio =
         std::max({least_misfit, std::min(1.0, 2 * measured), measured / 1.3});
     estimates.signal_error_v = std::sqrt(noise_ratio * variance_v2 / 2);

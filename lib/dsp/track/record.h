@@ -4,7 +4,7 @@
 
 namespace gr::trc::dsp::track {
 
-//! One window's reading. docs/records.md explains each field.
+//! One window's reading. docs/track-circuits.md explains each field.
 struct Record {
     double start_s = 0;
     double end_s = 0;
@@ -12,7 +12,7 @@ struct Record {
     const char* reason = nullptr;
     bool present = false;
     float amplitude_v = 0;
-    float margin = 0;
+    float margin_nats = 0;
     float xi_s = 0;
     float xi_f = 0;
     float evidence_nats = 0;
@@ -34,7 +34,7 @@ struct Record {
         visit("reason", reason);
         visit("present", present);
         visit("amplitude", amplitude_v);
-        visit("margin", margin);
+        visit("margin_nats", margin_nats);
         visit("xi_s", xi_s);
         visit("xi_f", xi_f);
         visit("evidence_nats", evidence_nats);

@@ -44,7 +44,7 @@ void Relay::update(Decision& decision)
 
     const double threshold_nats = std::log(3600 / fresh_s / d_failures_per_hour);
     const Evidence& evidence = decision.evidence;
-    const std::array<double, 5> nats = {record.margin, evidence.above_threshold_nats,
+    const std::array<double, 5> nats = {record.margin_nats, evidence.above_threshold_nats,
                                         evidence.upper_sideband_nats, evidence.lower_sideband_nats,
                                         evidence.carrier_nats};
     for (std::size_t i = 0; i < nats.size(); ++i) {

@@ -94,10 +94,11 @@ Decision select_lesser(float xi_s, float xi_f)
     }
     record.xi_s = xi_s;
     record.xi_f = xi_f;
-    record.margin = xi_f - xi_s;
+    record.margin_nats = xi_f - xi_s;
     record.present = xi_s < xi_f;
     record.reason = record.present ? nullptr : "no-signal";
-    decision.evidence = {record.margin, record.margin, record.margin, record.margin};
+    decision.evidence = {record.margin_nats, record.margin_nats, record.margin_nats,
+                         record.margin_nats};
     return decision;
 }
 

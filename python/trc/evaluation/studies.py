@@ -91,8 +91,8 @@ def relay_failures(
     """False clears of the track relay in an hour of occupied track. A trial is one window."""
     study = _Study("relay-failures", system, method, trials, seed, settings)
     if interference is None:
-        shunt_fraction = study.relay_settings()["shunt_fraction"]
-        interference = [*study.usual_scenes(), f"{NONE},residual={0.99 * shunt_fraction:.6g}"]
+        level_fraction = study.relay_settings()["level_fraction"]
+        interference = [*study.usual_scenes(), f"{NONE},residual={0.99 * level_fraction:.6g}"]
     cases = study.relay_cases(interference, noise, level)
     if not study.is_weighted:
         return study.run(cases, failures.count_clears, failures.BATCH_WINDOWS, failures.summarise)

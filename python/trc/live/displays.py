@@ -53,6 +53,8 @@ class record_plot(_Display):
         from .strip_chart import StripChart
 
         if isinstance(fields, str) or not fields or not all(isinstance(f, str) for f in fields):
-            raise TrcError(f"fields must be a list of names, such as ['margin'], not {fields!r}")
+            raise TrcError(
+                f"fields must be a list of names, such as ['margin_nats'], not {fields!r}"
+            )
         check_positive("span", span, "seconds")
         super().__init__("record_plot", StripChart(fields, span, title))

@@ -20,7 +20,7 @@ _DETAILS = {
     "command": "command {}",
     "amplitude": "signal {:.3f} V",
     "noise_v": "noise {:.3f} V",
-    "margin": "margin {:.1f}",
+    "margin_nats": "margin {:.1f}",
     "carrier_hz": "carrier {:.1f} Hz",
 }
 

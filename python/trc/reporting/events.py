@@ -130,13 +130,12 @@ def choose_close_ups(reception: Reception, moment: Span | None, most: int) -> li
             seen[event.cause.kind] += 1
     close_ups = [close_up for _, close_up in sorted(ranked, key=lambda pair: pair[0])[:most]]
 
-    margin = "margin" if reception.family == "trc" else "margin_nats"
     received = [
         record
         for record in reception.records
-        if record.reason is None and getattr(record, margin, None) is not None
+        if record.reason is None and getattr(record, "margin_nats", None) is not None
     ]
     if received and len(close_ups) < most:
-        closest = min(received, key=lambda record: getattr(record, margin))
+        closest = min(received, key=lambda record: record.margin_nats)
         close_ups.append(CloseUp("the closest call that was still received", closest, None))
     return sorted(close_ups, key=lambda close_up: close_up.record.start)

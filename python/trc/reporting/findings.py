@@ -86,7 +86,6 @@ class Reception:
     channel: Channel
     settings: dict[str, Any]
     records: list[Any]
-    residuals_v: dict[float, float] = field(default_factory=dict)  # by their window's end
     events: list[Event] = field(default_factory=list)
     close_ups: list[CloseUp] = field(default_factory=list)
 
@@ -101,7 +100,7 @@ class Reception:
     @property
     def threshold_v(self) -> float:
         """Below this, a signal reads as a residual."""
-        share = self.settings.get("shunt_fraction") or self.settings["residual"]
+        share = self.settings["level_fraction"]
         return float(share * self.settings["level"])
 
     def state_of(self, record: Any) -> str:
@@ -113,8 +112,8 @@ class Reception:
 
     def measured_v(self, record: Any) -> float | None:
         """The amplitude, if the receiver found a signal to measure."""
-        if self.family == "trc" and not record.present:
-            return self.residuals_v.get(record.end)
+        if self.family == "trc" and record.carrier_hz is None:
+            return None
         return record.amplitude or None
 
 

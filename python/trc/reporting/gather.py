@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -31,9 +30,6 @@ _MOST_COLUMNS = 900
 _COLUMN_BUDGET = 6000
 _MOST_CLOSE_UPS = 12
 _MOST_CLOSE_UPS_A_CIRCUIT = 6
-_RESIDUAL_LEVEL_SHARE = 0.1
-_LEAST_LEVEL_V = 1e-12
-_SURE_NATS = 8
 _LEAST_TOP_HZ = 1000
 _MOST_TOP_HZ = 20_000
 _ROOM_ABOVE_CARRIER_HZ = 200
@@ -153,22 +149,9 @@ def _decode(
         Reception(circuit, channels[circuit.channel], decoder.settings, [])
         for circuit, decoder in zip(circuits, bank.decoders, strict=True)
     ]
-    tracks = [reception for reception in receptions if reception.family == "trc"]
-    listeners = Bank(
-        [_for_residuals(reception) for reception in tracks],
-        list(channels),
-        recording.rate,
-        recording.full_scale,
-    )
     for block in blocks:
         for reception, records in zip(receptions, bank.push(block), strict=True):
             reception.records += records
-        for reception, records in zip(tracks, listeners.push(block), strict=True):
-            reception.residuals_v |= {
-                record.end: record.amplitude
-                for record in records
-                if record.margin > _SURE_NATS and record.amplitude < reception.settings["level"]
-            }
         if sum(len(reception.records) for reception in receptions) > MOST_RECORDS:
             raise TrcError(
                 f"a report holds at most {MOST_RECORDS} records: give a longer --hop or fewer"
@@ -179,12 +162,6 @@ def _decode(
             channel.dropouts.push(volts)
     bank.finish()
     return receptions
-
-
-def _for_residuals(reception: Reception) -> Circuit:
-    """The circuit's own receiver only bounds a residual. One set to a lower level measures it."""
-    level_v = max(_RESIDUAL_LEVEL_SHARE * reception.settings["level"], _LEAST_LEVEL_V)
-    return replace(reception.circuit, settings={**reception.circuit.settings, "level": level_v})
 
 
 def _fetch_close_ups(

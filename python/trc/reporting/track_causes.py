@@ -45,12 +45,12 @@ class TrackDiagnosis(Diagnosis):
     def _stays_absent(self, record: Any) -> bool:
         """Whether the signal is missing from a whole window before or after this one too."""
         window_s = record.end - record.start
-        margins = [record.margin]
+        margins = [record.margin_nats]
         for end_s in (record.end - window_s, record.end + window_s):
             index = bisect.bisect(self._ends_s, end_s + 1e-6) - 1
             other = self.reception.records[max(index, 0)]
             if abs(other.end - end_s) < window_s / 2 and self._is_low(other):
-                margins.append(other.margin)
+                margins.append(other.margin_nats)
         return len(margins) > 1 and sum(margins) < _LASTINGLY_ABSENT_NATS
 
     def kind_of_sound(self, record: Any) -> str | None:
@@ -71,7 +71,7 @@ class TrackDiagnosis(Diagnosis):
         # Without the signal, the fit explains its carrier as a line of half the amplitude.
         has_line = (record.line_v or 0) > max(self.reception.threshold_v, 0.8 * record.amplitude)
         is_weak = record.amplitude < _WEAK_SHARE * self.level_v
-        is_far_down = record.margin < _ABSENT_NATS or record.amplitude < self._usual_v / 2
+        is_far_down = record.margin_nats < _ABSENT_NATS or record.amplitude < self._usual_v / 2
         is_absent = (is_far_down and not has_line) or self._stays_absent(record)
         if (self._is_low(record) and is_absent) or record.reason == "fading":
             return "signal-fell"
@@ -114,7 +114,7 @@ class TrackDiagnosis(Diagnosis):
     def most_telling(self, kind: str, records: Sequence[Any]) -> Any:
         if kind == "signal-fell":
             return records[0]
-        return min(records, key=lambda record: record.margin)
+        return min(records, key=lambda record: record.margin_nats)
 
     def describe(self, kind: str, records: Sequence[Any]) -> Cause:
         if kind in ("converter", "mains", "tone"):

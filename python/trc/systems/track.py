@@ -21,7 +21,7 @@ class TrackRecord:
     reason: str | None
     present: bool
     amplitude: float
-    margin: float
+    margin_nats: float
     xi_s: float
     xi_f: float
     evidence_nats: float
@@ -61,7 +61,7 @@ TRACK = Family(
         Column("state", "state", 8),
         Column("reason", "reason", 16),
         Column("amplitude", "signal V", 9, ".4f"),
-        Column("margin", "margin", 7, ".1f"),
+        Column("margin_nats", "margin", 7, ".1f"),
         Column("carrier_hz", "carrier Hz", 10, ".2f"),
         Column("noise_v", "noise V", 8, ".3g"),
         Column("mains_hz", "mains Hz", 8, ".2f"),

@@ -30,7 +30,7 @@ struct alsn_receiver_settings {
     std::string receiver = "auto";
     double window_s = 3.2;
     double hop_s = 0.4;
-    double residual = 0.5;
+    double level_fraction = 0.5;
     double tolerance_s = 0.06;
     double margin_nats = 7;
     std::vector<double> priors = {1, 1, 1, 1};
@@ -48,7 +48,8 @@ struct alsn_receiver_settings {
         visit("receiver", receiver, "auto, joint or nonlinear.");
         visit("window", window_s, "Input that one reading rests on, s.");
         visit("hop", hop_s, "Time from one reading to the next, s.");
-        visit("residual", residual, "A code weaker than this share of the level reads as none.");
+        visit("level_fraction", level_fraction,
+              "A code weaker than this share of the level reads as none.");
         visit("timing_tolerance", tolerance_s,
               "How far a pulse or a gap may be from its length, s.");
         visit("margin", margin_nats,

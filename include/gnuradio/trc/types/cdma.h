@@ -45,7 +45,7 @@ struct cdma_source_settings {
 struct cdma_input_settings {
     double rate_hz = 5000;
     double level_v = 0;
-    double residual = 0.6;
+    double level_fraction = 0.6;
     double full_scale_v = 0;
     std::vector<cdma_command> commands;
 
@@ -54,7 +54,8 @@ struct cdma_input_settings {
     {
         visit("rate", rate_hz, "Sample rate, Hz.");
         visit("level", level_v, "The weakest signal that must be received, V peak.");
-        visit("residual", residual, "A signal weaker than this share of the level is no command.");
+        visit("level_fraction", level_fraction,
+              "A signal weaker than this share of the level is no command.");
         visit("full_scale", full_scale_v, "Where the input clips, V; 0 if unknown.");
         visit("commands", commands, "Rows of (Walsh row, bits, aspect, three speeds in km/h).");
     }

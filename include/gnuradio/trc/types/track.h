@@ -36,7 +36,7 @@ struct signal_settings : window_settings {
 
 //! The signal with its limits and its neighbours.
 struct circuit_settings : signal_settings {
-    double shunt_fraction = 0.5;
+    double level_fraction = 0.5;
     double tolerance_hz = 0;
     std::vector<double> carriers_hz = {420, 480, 580, 720, 780, 4545, 5000, 5555};
     std::vector<double> modulations_hz = {8, 12};
@@ -45,7 +45,7 @@ struct circuit_settings : signal_settings {
     void fields(Visit&& visit)
     {
         signal_settings::fields(visit);
-        visit("shunt_fraction", shunt_fraction,
+        visit("level_fraction", level_fraction,
               "A signal below this share of the level is a shunt's residual.");
         visit("tolerance", tolerance_hz,
               "How far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.");

@@ -1,0 +1,107 @@
+"""Nothing but the signal clears the track."""
+
+import numpy as np
+import pytest
+from scipy import signal
+from track_scenes import LEVEL, RATE, clock, column, comb, decode, keyed, noise, sine, states
+
+T = clock(12)
+
+
+def hump(width_hz):
+    edges = [420 - width_hz / 2, 420 + width_hz / 2]
+    sos = signal.butter(4, edges, "bandpass", fs=RATE, output="sos")
+    volts = signal.sosfilt(sos, noise(T, 1, seed=5))
+    return volts / volts.std()
+
+
+LOOK_ALIKES = {
+    "a tone on the carrier": sine(T, 1, 420.1),
+    "the carrier and one sideband": sine(T, 0.5, 420) + sine(T, 0.32, 428),
+    "both sidebands alone": sine(T, 1, 412) + sine(T, 1, 428),
+    "frequency modulation": np.cos(2 * np.pi * 420 * T + 1.1 * np.sin(2 * np.pi * 8 * T)),
+    **{f"keying at {hz:.3g} Hz": keyed(T, 1, 420, hz) for hz in (8 / 3, 4, 7, 12, 16)},
+    **{f"a carrier of {hz} Hz": keyed(T, 1, hz) for hz in (404, 412, 425, 436)},
+    "keying midway between two lines": keyed(T, 1, 416, 4),
+    "a comb of the keying's spacing": comb(T, 420 / 52, [0.2] * 80),
+    "clicks at the keying's rate": 30.0 * (np.arange(T.size) % 625 == 0),
+    "keyed noise": noise(T, 3, seed=3) * (8 * T % 1 < 0.5),
+    "ringing on the carrier": sine(T, 5, 420) * (T % 1 < 0.05),
+    **{f"noise {hz} Hz wide": hump(hz) for hz in (10, 25, 80)},
+}
+
+
+@pytest.mark.parametrize("name", LOOK_ALIKES)
+def test_no_look_alike_clears_the_track(name):
+    for volts in (0.03, 0.1, 0.3, 1):
+        for noise_v in (0.002, 0.19):
+            records = decode(volts * LOOK_ALIKES[name] + noise(T, noise_v))
+            assert "C" not in states(records), (volts, noise_v)
+            assert all(column(records, "reason"))
+
+
+@pytest.mark.parametrize(
+    ("volts", "reason"),
+    [
+        (noise(T, 0.01), "no-signal"),
+        (keyed(T, 0.1, 420, 12) + noise(T, 0.01), "wrong-modulation"),
+        (keyed(T, 0.1, 424.5) + noise(T, 0.01), "wrong-carrier"),
+        (sine(T, 0.1, 420) + noise(T, 0.01), "interference"),
+        (keyed(T, LEVEL) + noise(T, 5), "noise"),
+    ],
+)
+def test_an_occupied_track_has_its_reason(volts, reason):
+    assert set(column(decode(volts), "reason")) == {reason}
+
+
+@pytest.mark.parametrize("fraction", [0.2, 0.5, 0.8])
+@pytest.mark.parametrize("noise_v", [0, 0.003])
+def test_the_threshold_is_the_level_fraction(fraction, noise_v):
+    def received(share):
+        return decode(keyed(T, share * LEVEL) + noise(T, noise_v), level_fraction=fraction)
+
+    assert not any(column(received(fraction - 0.02), "present"))
+    assert states(received(fraction + 0.1)).endswith("C")
+
+
+def test_a_residual_just_below_the_threshold_does_not_clear_in_noise():
+    t = clock(600)
+    records = decode(keyed(t, 0.49 * LEVEL) + noise(t, 0.19))
+    assert np.mean(column(records, "present")) > 0.2  # single windows cannot tell
+    assert "C" not in states(records)
+
+
+@pytest.mark.parametrize("volts", [2 * LEVEL, 50 * LEVEL])
+@pytest.mark.parametrize("arrives", [5.05, 5.3, 5.55])
+@pytest.mark.parametrize("hop", [0.25, 1])
+def test_a_train_drops_the_track_within_a_window(volts, arrives, hop):
+    shunted = (arrives < T) & (T < 8)
+    records = decode(keyed(T, volts) * np.where(shunted, 0.005, 1) + noise(T, 0.1), hop=hop)
+    clear_s = column(records, "end")[column(records, "state") == "clear"]
+    assert arrives - hop < clear_s[clear_s <= 8].max() < arrives + 0.75
+    assert 9.5 <= clear_s[clear_s > 8].min() <= 11.5
+
+
+@pytest.mark.parametrize(
+    ("damage", "reason"),
+    [
+        (lambda x: np.full_like(x, np.nan), "not-a-number"),
+        (lambda x: np.where(np.arange(x.size) == 77, np.inf, x), "not-a-number"),
+        (lambda x: 0 * x, "silence"),
+        (lambda x: 0 * x + 3, "silence"),
+        (lambda x: np.clip(x + sine(clock(1), 9, 50), -2, 2), "clipping"),
+        (lambda x: x * 1e30, "overload"),
+    ],
+)
+def test_damage_reads_occupied_and_the_receiver_recovers(damage, reason):
+    volts = (keyed(T, 0.1) + noise(T, 0.05))[: 8 * RATE]
+    volts[3 * RATE : 4 * RATE] = damage(volts[3 * RATE : 4 * RATE])
+    records = decode(volts)
+    assert states(records) == "oCCooCCC"
+    assert (records[3].reason, records[3].present) == (reason, False)
+
+
+def test_volts_above_one_clip_only_at_a_known_full_scale():
+    volts = keyed(T, 5) + noise(T, 0.05)
+    assert states(decode(volts)).endswith("C")
+    assert set(column(decode(volts, full_scale=4), "reason")) == {"clipping"}
