@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <numeric>
 
 namespace gr::trc::dsp {
 
@@ -19,6 +20,7 @@ constexpr float least_edge_ratio = 2.5F;
 constexpr float least_mean_ratio = 3.5F;
 constexpr double longest_dip_s = 0.016;
 constexpr float least_spike_sigmas = 5;
+constexpr int most_refits = 3;
 constexpr std::size_t spike_neighbours = 6;
 constexpr double dense_spike_share = 0.005;
 
@@ -67,6 +69,13 @@ void Impulses::add_to(float* window, double rate_hz, float gain, bool fitting_on
         window[spike.sample] += gain * spike.volts;
 }
 
+std::size_t Impulses::sample_count() const
+{
+    return std::accumulate(
+        pulses.begin(), pulses.end(), spikes.size(),
+        [](std::size_t sum, const Impulse& pulse) { return sum + pulse.sample_count; });
+}
+
 float Impulses::peak_v() const
 {
     float peak = 0;
@@ -88,21 +97,60 @@ ImpulseEstimator::ImpulseEstimator(std::size_t size, double rate_hz, std::size_t
 
 void ImpulseEstimator::estimate(const float* samples, const Spectrum& spectrum, Impulses& found)
 {
+    // A line well below the noise hides nothing.
+    const float noise_v2 = spectrum.floor_v2(d_rate_hz / 4, d_rate_hz / 32) * d_rest.size() / 6;
+    spectrum.find_lines(d_lines, most_stripped_lines, 0.35F * std::sqrt(noise_v2));
+    search(samples, found);
+    // Two pulses beat in the spectrum, and their fringes pass for lines.
+    for (int round = 0; round < most_refits && found.pulses.size() > 1 && !d_lines.empty();
+         ++round) {
+        const std::size_t before = found.sample_count();
+        refit_lines(samples, found);
+        search(samples, found);
+        if (std::abs(1.0 * found.sample_count() - before) < 0.05 * before)
+            break;
+    }
+}
+
+void ImpulseEstimator::search(const float* samples, Impulses& found)
+{
     found.pulses.clear();
     found.spikes.clear();
-    strip_lines(samples, spectrum);
+    strip_lines(samples);
     float background_v2 = measure_blocks();
     if (take_spikes(background_v2, found.spikes))
         background_v2 = measure_blocks();
     take_pulses(background_v2, found.pulses);
 }
 
-void ImpulseEstimator::strip_lines(const float* samples, const Spectrum& spectrum)
+void ImpulseEstimator::refit_lines(const float* samples, const Impulses& found)
+{
+    const std::size_t size = d_rest.size();
+    const auto blank = [&] {
+        for (const Impulse& pulse : found.pulses)
+            std::fill_n(&d_rest[pulse.first_sample], pulse.sample_count, 0.0F);
+        for (const Spike& spike : found.spikes)
+            d_rest[spike.sample] = 0;
+    };
+    std::copy_n(samples, size, d_rest.begin());
+    blank();
+    const std::size_t kept = size - std::min(found.sample_count(), size / 2);
+    for (Line& line : d_lines)
+        line.amplitude_v = 0;
+    for (int round = 0; round < 2; ++round) {
+        for (Line& line : d_lines) {
+            const Phase phase = line.phase(size, d_rate_hz);
+            const cfloat missing_v = correlate_tone(d_rest.data(), size, phase) * (2.0F / kept);
+            line.amplitude_v += missing_v;
+            add_tone(d_rest.data(), size, -missing_v, phase);
+            blank();
+        }
+    }
+}
+
+void ImpulseEstimator::strip_lines(const float* samples)
 {
     std::copy_n(samples, d_rest.size(), d_rest.begin());
-    // A line well below the noise hides nothing.
-    const float noise_v2 = spectrum.floor_v2(d_rate_hz / 4, d_rate_hz / 32) * d_rest.size() / 6;
-    spectrum.find_lines(d_lines, most_stripped_lines, 0.35F * std::sqrt(noise_v2));
     for (const Line& line : d_lines)
         add_tone(d_rest.data(), d_rest.size(), -line.amplitude_v,
                  line.phase(d_rest.size(), d_rate_hz));

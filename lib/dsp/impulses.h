@@ -17,6 +17,7 @@ struct Impulses {
 
     //! Adds `gain` times the spikes and the pulses, or only the pulses that fit, to their window.
     void add_to(float* window, double rate_hz, float gain = 1, bool fitting_only = false) const;
+    std::size_t sample_count() const;
     float peak_v() const;
 };
 
@@ -36,7 +37,10 @@ public:
     void estimate(const float* samples, const Spectrum& spectrum, Impulses& found);
 
 private:
-    void strip_lines(const float* samples, const Spectrum& spectrum);
+    void search(const float* samples, Impulses& found);
+    //! The lines' amplitudes anew, from the samples between the pulses.
+    void refit_lines(const float* samples, const Impulses& found);
+    void strip_lines(const float* samples);
     float measure_blocks();
     bool take_spikes(float background_v2, std::vector<Spike>& spikes);
     //! Neighbours are alike above half a sample's size, and loud above a quarter.

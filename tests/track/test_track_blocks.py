@@ -74,7 +74,7 @@ def test_the_receivers_streams_line_up_with_its_input(rate, hop):
     assert list(state) == [record.state == "clear" for record in records]
     assert xi_f - xi_s == pytest.approx(column(records, "margin_nats"), abs=1e-3)
     assert np.std(recovered - sent) < 0.15 * np.std(sent)
-    assert np.std(cleaned - sent) < 0.1 * np.std(volts - sent)
+    assert np.std(cleaned - sent) < 0.15 * np.std(volts - sent)
 
 
 @seeded

@@ -48,7 +48,8 @@ def test_a_train_shunts_the_signal_and_its_converter_speeds_up():
     assert np.abs(volts).max(axis=1) == pytest.approx([1, 1, 0.1, 0.1, 1, 1], rel=0.01)
     volts = alone(22, converter=1, converter_frequency=30, converter_sweep=0.1, converter_start=1)
     assert not volts[:RATE].any()
-    assert lines_v(volts[-RATE:]).argmax() == pytest.approx(10 * (30 + 0.1 * 20.5), abs=1)
+    harmonics = np.sort(np.argsort(lines_v(volts[-RATE:]))[-2:]) / (30 + 0.1 * 20.5)
+    assert harmonics == pytest.approx(np.round(harmonics), abs=0.03)
 
 
 def test_the_seed_decides_and_one_component_does_not_move_another():

@@ -92,6 +92,9 @@ Settings from_keywords(const py::dict& keywords, Settings settings = {})
         names += (names.empty() ? "" : ", ") + std::string(name);
         const py::object value = unused.attr("pop")(name, py::none());
         try {
+            // YAML's `yes` would pass for 1.
+            if (py::isinstance<py::bool_>(value) && !std::is_same_v<Member, bool>)
+                throw py::cast_error();
             if (!value.is_none())
                 member = value.cast<Member>();
         } catch (const py::cast_error&) {
