@@ -97,7 +97,7 @@ def filtered(volts, order, width_hz):
 
 @pytest.mark.parametrize("volts", [0.06, 1, 100])
 @pytest.mark.parametrize(
-    ("duty", "order", "width_hz"), [(0.42, 1, 400), (0.55, 1, 40), (0.5, 3, 26)]
+    ("duty", "order", "width_hz"), [(0.36, 1, 400), (0.64, 1, 400), (0.55, 1, 40), (0.5, 3, 26)]
 )
 def test_a_real_generator_is_received_at_any_strength(volts, duty, order, width_hz):
     sent = filtered(keyed(clock(7), volts, 421.2, 7.9, duty=duty), order, width_hz)[RATE:]
@@ -125,6 +125,18 @@ HOSTILE = {
 @pytest.mark.parametrize("name", HOSTILE)
 def test_a_free_track_stays_clear(name):
     assert states(decode(keyed(T, 2 * LEVEL) + HOSTILE[name] + noise(T, 0.05)))[2:] == "CCCC"
+
+
+def test_a_converter_that_starts_within_a_window_rarely_drops_the_track():
+    t, rng, drops = clock(6), np.random.default_rng(0), 0
+    for seed in range(100):
+        train = converter(t, rng.uniform(15, 85), rng.uniform(0, 0.5), seed) * (
+            t > rng.uniform(4, 5)
+        )
+        drops += (
+            "o" in states(decode(keyed(t, 2 * LEVEL) + train + noise(t, 0.19, seed), hop=0.25))[13:]
+        )
+    assert drops <= 2
 
 
 @pytest.mark.parametrize("volts", [0.005, 0.012, 0.02])

@@ -196,6 +196,11 @@ double BandFit::refine_line(std::size_t line)
     const cdouble turn_v = cdouble(0, two_pi) * cdouble(changed.amplitude_v);
     multiply(d_wave, line_wave(line), d_band.times_s());
     const Step frequency = newton_step(d_wave, turn_v, changed.frequency_hz, changed.frequency);
+    // About the middle of the time that the line is on, sweep and frequency do not disturb each
+    // other.
+    const double middle_s =
+        (1.0 * changed.gate.off_before - changed.gate.off_after) / (2 * d_band.rate_hz());
+    add_scaled(d_wave, -2 * middle_s, line_wave(line));
     multiply(d_wave, d_wave, d_band.times_s());
     Step sweep = newton_step(d_wave, turn_v / 2.0, changed.sweep_hz_per_s, changed.sweep);
     const bool must_pay = changed.origin == Origin::unknown && changed.sweep_hz_per_s == 0;
@@ -206,8 +211,10 @@ double BandFit::refine_line(std::size_t line)
 
     const double most_hz = longest_frequency_step / d_band.window_s();
     const double most_hz_per_s = longest_sweep_step / square(d_band.window_s());
-    changed.frequency_hz += std::clamp(frequency.change, -most_hz, most_hz);
-    changed.sweep_hz_per_s += std::clamp(sweep.change, -most_hz_per_s, most_hz_per_s);
+    const double sweep_change = std::clamp(sweep.change, -most_hz_per_s, most_hz_per_s);
+    changed.frequency_hz +=
+        std::clamp(frequency.change, -most_hz, most_hz) - sweep_change * middle_s;
+    changed.sweep_hz_per_s += sweep_change;
     return try_line(line, changed);
 }
 
@@ -265,7 +272,7 @@ double BandFit::review_lines()
         BandLine reviewed = d_model.lines[line];
         const double power_v2 = power(cdouble(reviewed.amplitude_v));
         const double variance_v2 = d_solver.variance(line + 1);
-        if (reviewed.origin == Origin::unknown) {
+        if (reviewed.origin == Origin::unknown || !reviewed.gate.is_open()) {
             if (power_v2 > d_prices.line(reviewed) * variance_v2)
                 continue;
             const double with_nats = d_cost_nats;

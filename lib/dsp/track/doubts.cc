@@ -13,6 +13,8 @@ constexpr float cancelled_share = 0.4F;
 constexpr double least_cancelling_nats = 7;
 constexpr float comb_share = 0.4F;
 constexpr int least_comb_teeth = 5;
+// A line that is off for this much of the window has not been there all along.
+constexpr double brief_off_share = 0.3;
 constexpr double tail_share = 0.3;
 constexpr double faded_share = 0.4;
 constexpr double fading_sigmas = 4;
@@ -64,7 +66,9 @@ cfloat Doubter::unexplained_v(Observer& observer, double order, bool with_famili
     const double frequency_hz = signal.carrier_hz + order * signal.modulation_hz;
     // The sidelobes of a strong line elsewhere are not a line here.
     take_unexplained(fit, [&](const BandLine& line) {
-        return (line.has_free_amplitude() || (with_families && line.origin != Origin::adjacent)) &&
+        const bool is_brief = line.gate.off_count() > brief_off_share * observer.band().size();
+        return !is_brief &&
+               (line.has_free_amplitude() || (with_families && line.origin != Origin::adjacent)) &&
                std::abs(line.frequency_hz - frequency_hz) * observer.band().window_s() < 0.7;
     });
     multiply(d_unexplained, d_unexplained, fit.weights());
@@ -82,6 +86,15 @@ bool Doubter::lacks_main_line(Observer& observer)
             power(other_v) * observer.fit().line_energy() > least_cancelling_nats)
             return true;
     }
+    return false;
+}
+
+bool Doubter::has_foreign_lines(Observer& observer)
+{
+    for (int order = -1; order <= 1; ++order)
+        if (power(unexplained_v(observer, order, false)) * observer.fit().line_energy() >
+            least_line_nats)
+            return true;
     return false;
 }
 
@@ -103,6 +116,12 @@ const char* Doubter::find_doubt(Observer& observer, const std::vector<KeyedCarri
     for (const KeyedCarrier& other : adjacent)
         if (could_supply(other, *model.signal, observer.band().window_s()))
             return "wrong-modulation";
+    // Half the keying, centred midway between two main lines, supplies those two.
+    const cfloat sideband_v = model.signal->line_v(1);
+    for (const int side : {-1, 1})
+        if (power(unexplained_v(observer, 0.5 * side, false)) > power(sideband_v) &&
+            has_foreign_lines(observer))
+            return "wrong-carrier";
     // Keying at a half, a third or a fifth of the frequency has sidebands where the signal's are.
     for (const double divisor : {2, 3, 5})
         if (count_sidebands(observer, 1 / divisor, 1) == 2)

@@ -21,6 +21,8 @@ private:
     cfloat unexplained_v(Observer& observer, double order, bool with_families);
     //! Whether one of the signal's three main lines is not in the input, only cancelled in the fit.
     bool lacks_main_line(Observer& observer);
+    //! Whether the signal leaves a part of any of its main lines unexplained.
+    bool has_foreign_lines(Observer& observer);
     //! Of the lines at plus and minus `order`, how many stand above that share of a first sideband.
     int count_sidebands(Observer& observer, double order, float least_share);
 

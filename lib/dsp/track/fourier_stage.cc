@@ -12,18 +12,17 @@ namespace {
 void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
 {
     const Circuit& circuit = observer.circuit();
-    // A line midway between two of the signal's does not make a keyed carrier of them. The signal's
-    // other sideband tells: it is as strong as the borrowed one.
+    // A line midway between two of the signal's does not make a keyed carrier of them.
     const auto borrows = [&](const KeyedCarrier& keyed) {
-        const double offset_hz = keyed.carrier_hz - circuit.carrier_hz;
-        const int outer = offset_hz > 0 ? 1 : -1;
-        const auto power_v2 = [&](double hz) { return observer.spectrum().power_near_v2(hz); };
-        return circuit.is_near_signal(keyed.line_hz(-outer), 0) &&
-               circuit.is_near_signal(keyed.line_hz(outer), 1) &&
-               std::abs(offset_hz) > circuit.tolerance_hz &&
-               5 * power_v2(circuit.carrier_hz - outer * circuit.modulation_hz) >
-                   power_v2(keyed.line_hz(outer));
+        return circuit.is_near_signal(keyed.line_hz(-1), 1) &&
+               circuit.is_near_signal(keyed.line_hz(1), 1) &&
+               std::abs(keyed.carrier_hz - circuit.carrier_hz) > circuit.tolerance_hz;
     };
+    // Nor are the signal's second sidebands, strong at an uneven duty, keying at twice its
+    // frequency.
+    const bool has_own = find_keyed(observer.lines(), circuit.carrier_hz, circuit.tolerance_hz,
+                                    circuit.modulation_hz)
+                             .has_value();
     const auto look = [&](double carrier_hz, double tolerance_hz, double modulation_hz) {
         const auto keyed = find_keyed(observer.lines(), carrier_hz, tolerance_hz, modulation_hz);
         const auto is_like = [&](double other_hz, double other_modulation_hz) {
@@ -35,7 +34,9 @@ void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
         const auto is_known = [&](const KeyedCarrier& other) {
             return is_like(other.carrier_hz, other.modulation_hz);
         };
-        if (keyed && !borrows(*keyed) && !is_like(circuit.carrier_hz, circuit.modulation_hz) &&
+        if (keyed && !borrows(*keyed) &&
+            !(has_own && is_like(circuit.carrier_hz, 2 * circuit.modulation_hz)) &&
+            !is_like(circuit.carrier_hz, circuit.modulation_hz) &&
             std::none_of(found.begin(), found.end(), is_known))
             found.push_back(*keyed);
     };

@@ -10,6 +10,8 @@ namespace {
 
 // The signal and the trusted lines have taken the peaks of such noise, so the rest understates it.
 constexpr float coloured_noise_allowance = 2;
+constexpr double switched_deviation_hz = 1;
+constexpr double switched_deviation_hz_per_s = 4;
 
 //! Unknown lines that turn out to be the family's give way to it.
 void merge_into_family(BandModel& model, std::size_t first_of_family, double window_s)
@@ -30,6 +32,21 @@ void merge_into_family(BandModel& model, std::size_t first_of_family, double win
     }
 }
 
+//! A step in the window's power is taken to be the converter's; the fit undoes that if it is not.
+void switch_family(BandModel& model, std::size_t first_of_family)
+{
+    for (std::size_t i = first_of_family; i < model.lines.size() && !model.switching.is_open();
+         ++i) {
+        BandLine& line = model.lines[i];
+        line.gate = model.switching;
+        // The spectrum saw only a part of each line, and so misjudged its size, place and sweep.
+        line.is_outsized = true;
+        line.frequency.deviation = std::max(line.frequency.deviation, switched_deviation_hz);
+        line.sweep = {0, switched_deviation_hz_per_s};
+        line.sweep_hz_per_s = 0;
+    }
+}
+
 } // namespace
 
 void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
@@ -47,6 +64,7 @@ void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
     if (estimates.converter) {
         const std::size_t first_of_family = model.lines.size();
         expect_harmonics(observer, *estimates.converter, Origin::converter, model);
+        switch_family(model, first_of_family);
         merge_into_family(model, first_of_family, observer.circuit().window_s);
     }
 

@@ -97,7 +97,7 @@ std::optional<KeyedCarrier> find_keyed(const std::vector<Line>& lines, double ca
     const cfloat high = upper->amplitude_v / carrier->amplitude_v;
     const float scatter = 1 / std::sqrt(std::min(lower->snr, upper->snr));
     const auto is_in_size = [scatter](cfloat share) {
-        return std::abs(share) > 0.3F && std::abs(share) < 0.8F + 1.5F * scatter;
+        return std::abs(share) > 0.3F && std::abs(share) < 0.87F + 1.5F * scatter;
     };
     // A comb has second neighbours as strong as its first; keying has next to none.
     const auto is_comb = [&](const Line* second) {

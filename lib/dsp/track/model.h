@@ -19,7 +19,8 @@ struct Gate {
     std::size_t off_before = 0; //!< Band samples.
     std::size_t off_after = 0;
 
-    bool is_open() const { return off_before == 0 && off_after == 0; }
+    std::size_t off_count() const { return off_before + off_after; }
+    bool is_open() const { return off_count() == 0; }
 };
 
 //! A line in the carrier's band. One of a known family is expected, and so costs little.
@@ -42,6 +43,8 @@ struct BandModel {
     static constexpr std::size_t most_lines = 40;
 
     float noise_v2 = 0; //!< Of one band sample.
+    //! Where the whole window's power steps, and so where lines are likely to be switched.
+    Gate switching;
     std::optional<KeyedCarrier> signal;
     std::vector<BandLine> lines;
     //! Samples under a burst that no model covers, which are left out.

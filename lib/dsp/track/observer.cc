@@ -1,5 +1,7 @@
 #include "dsp/track/observer.h"
 
+#include "dsp/power_step.h"
+
 #include <algorithm>
 #include <array>
 #include <volk/volk.h>
@@ -61,6 +63,12 @@ void Observer::take_out(const Window& window, const Impulses& impulses)
 {
     d_rest_v = window.samples_v;
     impulses.add_to(d_rest_v.data(), d_circuit.rate_hz, -1, true);
+
+    d_switching = {};
+    if (const auto step = find_power_step(d_rest_v.data(), d_rest_v.size())) {
+        const std::size_t before = std::lround(step->share_before * d_band.size());
+        d_switching = step->rises ? Gate{before, 0} : Gate{0, d_band.size() - before};
+    }
 
     float rms_v = 0;
     float mean_v = 0;
@@ -142,6 +150,7 @@ void Observer::begin(Estimates& estimates) const
                                d_band.size() * square(line_v) / most_line_nats});
     model.signal.reset();
     model.lines.clear();
+    model.switching = d_switching;
     model.is_blanked.assign(d_band.size(), 0);
 }
 

@@ -57,6 +57,7 @@ private:
     std::vector<Line> d_lines;
     Wave d_band_samples;
     float d_floor_v2 = 0;
+    Gate d_switching;
 };
 
 } // namespace gr::trc::dsp::track

@@ -193,15 +193,20 @@ void BandSearch::shape_signal()
         refine_signal();
 }
 
-BandSearch::Candidate BandSearch::strongest_line(double sweep_hz_per_s)
+BandSearch::Candidate BandSearch::strongest_line(double sweep_hz_per_s, const Gate& gate)
 {
-    if (sweep_hz_per_s == 0) {
+    BandLine pattern;
+    pattern.frequency_hz = d_band.centre_hz();
+    pattern.sweep_hz_per_s = -sweep_hz_per_s;
+    pattern.gate = gate;
+    if (sweep_hz_per_s == 0 && gate.is_open()) {
         transform(d_fit.weighted_residual());
     } else {
-        d_band.write_line(d_wave, d_band.centre_hz(), -sweep_hz_per_s);
+        pattern.write(d_band, d_wave);
         multiply(d_wave, d_wave, d_fit.weighted_residual());
         transform(d_wave);
     }
+    const double on_share = 1 - static_cast<double>(gate.off_count()) / d_band.size();
     const std::size_t size = d_power.size();
     const auto candidate_at = [&](std::size_t k) {
         const float low = d_power[(k + size - 1) % size];
@@ -212,9 +217,8 @@ BandSearch::Candidate BandSearch::strongest_line(double sweep_hz_per_s)
         candidate.line.frequency_hz =
             d_band.centre_hz() + (k + offset - (k < size / 2 ? 0.0 : size)) * d_grid_hz;
         candidate.line.sweep_hz_per_s = sweep_hz_per_s;
-        candidate.gain_nats = d_power[k] -
-                              d_fit.prices().unknown_line(candidate.line.frequency_hz) -
-                              (sweep_hz_per_s != 0 ? Prices::sweep_nats : 0);
+        candidate.line.gate = gate;
+        candidate.gain_nats = d_power[k] / on_share - d_fit.prices().line(candidate.line);
         return candidate;
     };
 
@@ -268,6 +272,10 @@ BandSearch::Candidate BandSearch::next_line()
         const Candidate swept = strongest_line(sweep);
         best = swept.gain_nats > best.gain_nats ? swept : best;
     }
+    if (const Gate& gate = d_fit.model().switching; !gate.is_open()) {
+        const Candidate switched = strongest_line(0, gate);
+        best = switched.gain_nats > best.gain_nats ? switched : best;
+    }
     return best;
 }
 
@@ -286,7 +294,7 @@ bool BandSearch::adopt(const BandLine& line)
     return false;
 }
 
-void BandSearch::settle()
+void BandSearch::settle(bool with_bursts)
 {
     for (int round = 0; round < most_rounds; ++round) {
         double gained_nats = d_fit.model().signal ? d_fit.refine_signal() : 0;
@@ -299,7 +307,7 @@ void BandSearch::settle()
             if (snr * square(line.frequency.deviation * d_band.window_s()) > 0.03)
                 gained_nats += d_fit.refine_line(i);
         }
-        gained_nats += d_fit.review_lines() + d_fit.review_bursts();
+        gained_nats += d_fit.review_lines() + (with_bursts ? d_fit.review_bursts() : 0);
         if (gained_nats < 3 * settled_nats)
             return;
     }
@@ -320,14 +328,18 @@ void BandSearch::pursue_lines(std::size_t most)
 void BandSearch::reconsider_bursts(const Wave& samples)
 {
     const std::vector<char>& is_blanked = d_fit.model().is_blanked;
-    if (std::count(is_blanked.begin(), is_blanked.end(), 1) < least_long_burst_samples)
+    const bool is_switched = !d_fit.model().switching.is_open();
+    if (std::count(is_blanked.begin(), is_blanked.end(), 1) <
+        (is_switched ? 2 : least_long_burst_samples))
         return;
     const double kept_nats = d_fit.cost_nats();
     d_trial = d_kept = d_fit.model();
     std::fill(d_trial.is_blanked.begin(), d_trial.is_blanked.end(), 0);
     d_fit.start(samples, d_trial);
-    for (int step = 0; step < trusted_lines && adopt(next_line().line); ++step) {
-    }
+    settle(false);
+    for (int step = 0; step < (is_switched ? 2 : 1) * trusted_lines && adopt(next_line().line);
+         ++step)
+        settle(false);
     settle();
     pursue_lines(trusted_lines);
     if (d_fit.cost_nats() >= kept_nats)

@@ -23,7 +23,7 @@ public:
     //! A long burst may be lines that start or stop, which cannot be seen while it is blanked.
     void reconsider_bursts(const Wave& samples);
     //! Newton steps on every part, until they gain little.
-    void settle();
+    void settle(bool with_bursts = true);
     //! How many times the assumed noise the residual holds near the carrier; 1 if no more than
     //! chance.
     float excess_noise();
@@ -41,7 +41,7 @@ private:
     float free_share(double frequency_hz) const;
     KeyedCarrier best_on_grid();
     void refine_signal();
-    Candidate strongest_line(double sweep_hz_per_s);
+    Candidate strongest_line(double sweep_hz_per_s, const Gate& gate = {});
     Candidate next_line();
     bool is_broad(double frequency_hz, double peak_nats) const;
     bool adopt(const BandLine& line);
