@@ -1,5 +1,6 @@
 #include "dsp/impulses.h"
 
+#include "dsp/quantile.h"
 #include "dsp/simd.h"
 #include "dsp/tones.h"
 
@@ -54,8 +55,7 @@ float sparse_median(const std::vector<float>& samples, Value value)
     for (std::size_t i = 0; i < picked.size(); ++i)
         picked[i] =
             value(samples[(i * samples.size() + i * i % 31) / picked.size() % samples.size()]);
-    std::nth_element(picked.begin(), picked.begin() + picked.size() / 2, picked.end());
-    return picked[picked.size() / 2];
+    return quantile(picked, 0.5);
 }
 
 } // namespace

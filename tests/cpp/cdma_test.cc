@@ -64,7 +64,7 @@ TEST(Cdma, OverwhelmingInterferenceGivesNoOtherCommand)
 
 TEST(Cdma, ASubspaceRefusesAShapeThatItHolds)
 {
-    Wave steady(window_samples, 1.0F), turning = steady, sum = steady;
+    Envelope steady(window_samples, 1.0F), turning = steady, sum = steady;
     shift_frequency(turning, 0.1);
     add_scaled(sum, {0, 3}, turning);
     Subspace subspace;

@@ -1,5 +1,6 @@
 #include "dsp/alsn/converters.h"
 
+#include "dsp/quantile.h"
 #include "dsp/simd.h"
 
 #include <algorithm>
@@ -33,13 +34,6 @@ void sample_magnitudes(const float* values, std::size_t count, std::size_t most,
     magnitudes.resize(std::min(count, most));
     for (std::size_t i = 0; i < magnitudes.size(); ++i)
         magnitudes[i] = std::abs(values[i * count / magnitudes.size()]);
-}
-
-float quantile(std::vector<float>& values, double share)
-{
-    const auto place = values.begin() + static_cast<std::size_t>(share * values.size());
-    std::nth_element(values.begin(), place, values.end());
-    return *place;
 }
 
 Converters::Converters(double rate_hz, double carrier_hz, double level_v,

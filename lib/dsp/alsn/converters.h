@@ -28,9 +28,6 @@ inline constexpr float sigma_over_median = 4;
 void sample_magnitudes(const float* values, std::size_t count, std::size_t most,
                        std::vector<float>& magnitudes);
 
-//! The value with that share of the others below it. Reorders them.
-float quantile(std::vector<float>& values, double share);
-
 //! The two converters of Fig. 3, with sigma following the input, and their sums step by step.
 class Converters
 {

@@ -1,6 +1,7 @@
 #include "dsp/alsn/crackle_filter.h"
 
 #include "dsp/alsn/converters.h"
+#include "dsp/quantile.h"
 #include "dsp/simd.h"
 
 #include <volk/volk.h>

@@ -1,6 +1,6 @@
 #include "dsp/alsn/joint_fit.h"
 
-#include "dsp/alsn/converters.h"
+#include "dsp/quantile.h"
 
 #include <algorithm>
 #include <functional>

@@ -1,7 +1,7 @@
 #include "dsp/alsn/predictability.h"
 
-#include "dsp/alsn/converters.h"
 #include "dsp/hermitian.h"
+#include "dsp/quantile.h"
 
 #include <array>
 

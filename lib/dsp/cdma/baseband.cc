@@ -46,24 +46,24 @@ double independent_share()
     return share;
 }
 
-double energy(const Wave& wave)
+double energy(const Envelope& wave)
 {
     return inner(wave, wave).real();
 }
 
-cfloat inner(const Wave& reference, const Wave& wave, int first, int count)
+cfloat inner(const Envelope& reference, const Envelope& wave, int first, int count)
 {
     cfloat sum;
     volk_32fc_x2_conjugate_dot_prod_32fc(&sum, &wave[first], &reference[first], count);
     return sum;
 }
 
-cfloat inner(const Wave& reference, const Wave& wave)
+cfloat inner(const Envelope& reference, const Envelope& wave)
 {
     return inner(reference, wave, 0, static_cast<int>(wave.size()));
 }
 
-TRC_VECTORISED void add_scaled(Wave& wave, cfloat gain, const Wave& part)
+TRC_VECTORISED void add_scaled(Envelope& wave, cfloat gain, const Envelope& part)
 {
     cfloat* sums = wave.data();
     const cfloat* parts = part.data();
@@ -73,7 +73,7 @@ TRC_VECTORISED void add_scaled(Wave& wave, cfloat gain, const Wave& part)
         sums[index] += gain * parts[index];
 }
 
-void shift_frequency(Wave& wave, double offset_hz, double sweep_hz_per_s)
+void shift_frequency(Envelope& wave, double offset_hz, double sweep_hz_per_s)
 {
     std::array<float, window_samples> real, imag;
     write_phasors(real.data(), imag.data(), window_samples,

@@ -9,7 +9,7 @@
 namespace gr::trc::dsp::cdma {
 
 //! Complex amplitudes of the carrier, at `baseband_rate_hz`.
-using Wave = std::vector<cfloat>;
+using Envelope = std::vector<cfloat>;
 
 inline constexpr double baseband_rate_hz = 360.0;
 inline constexpr int word_samples = 96;
@@ -20,7 +20,7 @@ inline constexpr double window_s = 0.6;
 
 //! One window of input, in units of the level.
 struct Band {
-    Wave wave;
+    Envelope wave;
     std::vector<Line> lines; //!< Their frequencies count from the carrier.
 };
 
@@ -34,16 +34,16 @@ double filter_response(double delay_s);
 //! The share of the baseband's samples that are independent, in white noise.
 double independent_share();
 
-double energy(const Wave& wave);
+double energy(const Envelope& wave);
 
 //! The sum of conj(reference) x wave over `count` samples from `first`.
-cfloat inner(const Wave& reference, const Wave& wave, int first, int count);
-cfloat inner(const Wave& reference, const Wave& wave);
+cfloat inner(const Envelope& reference, const Envelope& wave, int first, int count);
+cfloat inner(const Envelope& reference, const Envelope& wave);
 
 //! wave += gain x part
-void add_scaled(Wave& wave, cfloat gain, const Wave& part);
+void add_scaled(Envelope& wave, cfloat gain, const Envelope& part);
 
 //! Raises every frequency of a window by `offset_hz`, keeping the phase in the middle.
-void shift_frequency(Wave& wave, double offset_hz, double sweep_hz_per_s = 0);
+void shift_frequency(Envelope& wave, double offset_hz, double sweep_hz_per_s = 0);
 
 } // namespace gr::trc::dsp::cdma

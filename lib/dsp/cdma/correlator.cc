@@ -77,7 +77,7 @@ double Correlator::line_power(int entry, int line) const
     return power(d_entries[entry].lines[line + top_line]);
 }
 
-Wave Correlator::wave(const Match& match)
+Envelope Correlator::wave(const Match& match)
 {
     cfloat* spectrum = d_to_wave.input();
     std::fill_n(spectrum, word_samples, cfloat());
@@ -88,13 +88,13 @@ Wave Correlator::wave(const Match& match)
         spectrum[(line + word_samples) % word_samples] =
             d_entries[match.entry].lines[line + top_line] * cfloat(delay);
     d_to_wave.run();
-    Wave window(window_samples);
+    Envelope window(window_samples);
     for (int index = 0; index < window_samples; ++index)
         window[index] = d_to_wave.output()[index % word_samples];
     return window;
 }
 
-Correlator::Lines Correlator::lines_of(const Wave& wave)
+Correlator::Lines Correlator::lines_of(const Envelope& wave)
 {
     cfloat* folded = d_to_lines.input();
     std::copy_n(wave.begin(), word_samples, folded);
@@ -108,12 +108,12 @@ Correlator::Lines Correlator::lines_of(const Wave& wave)
     return lines;
 }
 
-void Correlator::load(const Wave& residual, const Subspace& interference)
+void Correlator::load(const Envelope& residual, const Subspace& interference)
 {
     d_samples = static_cast<int>(residual.size());
     d_residual = lines_of(residual);
     d_interference.clear();
-    for (const Wave& direction : interference.basis())
+    for (const Envelope& direction : interference.basis())
         d_interference.push_back(lines_of(direction));
 }
 

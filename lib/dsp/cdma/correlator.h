@@ -28,10 +28,10 @@ public:
     double line_power(int entry, int line) const;
 
     //! A window of the word, at unit amplitude.
-    Wave wave(const Match& match);
+    Envelope wave(const Match& match);
 
     //! Sets the wave to search, from which `interference` has been removed.
-    void load(const Wave& residual, const Subspace& interference);
+    void load(const Envelope& residual, const Subspace& interference);
 
     //! The `count` best words, best first. Quick: it takes the share of a word that goes
     //! with the interference to be the same at every timing.
@@ -53,7 +53,7 @@ private:
         double power;
     };
 
-    Lines lines_of(const Wave& wave);
+    Lines lines_of(const Envelope& wave);
     //! The squared correlation with an entry at each timing, valid until the next call.
     const std::vector<float>& correlate(const Entry& entry, const Lines& lines);
 

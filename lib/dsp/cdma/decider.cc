@@ -28,13 +28,13 @@ constexpr double split_nats = 12.0;
 constexpr double split_share = 0.04;
 constexpr std::size_t contestants = 6;
 
-Wave part_of(const Wave& wave, int first, int count)
+Envelope part_of(const Envelope& wave, int first, int count)
 {
-    return Wave(wave.begin() + first, wave.begin() + first + count);
+    return Envelope(wave.begin() + first, wave.begin() + first + count);
 }
 
 //! Whether every two bits of `rest` plus the fitted word hold at least half of that word.
-bool steady(const Wave& rest, const Wave& word, cfloat gain)
+bool steady(const Envelope& rest, const Envelope& word, cfloat gain)
 {
     constexpr int stretch = word_samples / 2;
     for (int first = 0; first + stretch <= window_samples; first += stretch / 2) {
@@ -68,11 +68,11 @@ Decider::Decider(const std::vector<Word>& commands)
 {
 }
 
-Decider::Contest Decider::contest(const Wave& window, const std::vector<Wave>& shapes, int first,
-                                  int count)
+Decider::Contest Decider::contest(const Envelope& window, const std::vector<Envelope>& shapes,
+                                  int first, int count)
 {
     Contest result;
-    for (const Wave& shape : shapes)
+    for (const Envelope& shape : shapes)
         result.interference.add(part_of(shape, first, count));
     result.residual = part_of(window, first, count);
     result.interference.remove_from(result.residual);
@@ -105,7 +105,7 @@ double Decider::margin_nats(const Contest& contest, const Match& match, double p
     return log_odds(match) - rival;
 }
 
-double Decider::noise_at_lines(const Wave& rest, int entry)
+double Decider::noise_at_lines(const Envelope& rest, int entry)
 {
     constexpr int reach = 6; // bins on either side of a line
     std::copy(rest.begin(), rest.end(), d_spectrum.input());
@@ -122,7 +122,7 @@ double Decider::noise_at_lines(const Wave& rest, int entry)
     return noise / weight;
 }
 
-bool Decider::each_word_agrees(const Wave& window, const std::vector<Wave>& shapes,
+bool Decider::each_word_agrees(const Envelope& window, const std::vector<Envelope>& shapes,
                                const Contest& whole)
 {
     const Match& match = whole.matches.front();
@@ -162,20 +162,20 @@ Decision Decider::decide(const Band& band, double least_amplitude, double least_
     Decision decision;
     decision.interference = d_separator.separate(band, least_amplitude, d_correlator);
     const double offset_hz = decision.interference.carrier_offset_hz;
-    Wave window = band.wave;
+    Envelope window = band.wave;
     shift_frequency(window, -offset_hz);
-    std::vector<Wave> shapes = decision.interference.shapes;
-    for (Wave& shape : shapes)
+    std::vector<Envelope> shapes = decision.interference.shapes;
+    for (Envelope& shape : shapes)
         shift_frequency(shape, -offset_hz);
 
     Contest whole = contest(window, shapes, 0, window_samples);
     const Match match = whole.matches.front();
-    const Wave word = d_correlator.wave(match);
-    Wave kept = word;
+    const Envelope word = d_correlator.wave(match);
+    Envelope kept = word;
     whole.interference.remove_from(kept);
     const cfloat gain =
         inner(kept, whole.residual) / static_cast<float>(std::max(energy(kept), 1e-3));
-    Wave rest = whole.residual;
+    Envelope rest = whole.residual;
     add_scaled(rest, -gain, kept);
     decision.noise_energy =
         energy(rest) / (window_samples * independent_share() - whole.interference.size() - 2);

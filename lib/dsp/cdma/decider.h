@@ -41,16 +41,17 @@ private:
     //! The words that best fit one or both words of the window, best first.
     struct Contest {
         std::vector<Match> matches;
-        Wave residual;
+        Envelope residual;
         Subspace interference;
         double unexplained = 0;
         double noise_energy = 0;
     };
 
-    Contest contest(const Wave& window, const std::vector<Wave>& shapes, int first, int count);
+    Contest contest(const Envelope& window, const std::vector<Envelope>& shapes, int first,
+                    int count);
     double margin_nats(const Contest& contest, const Match& match, double prior_nats) const;
-    double noise_at_lines(const Wave& rest, int entry);
-    bool each_word_agrees(const Wave& window, const std::vector<Wave>& shapes,
+    double noise_at_lines(const Envelope& rest, int entry);
+    bool each_word_agrees(const Envelope& window, const std::vector<Envelope>& shapes,
                           const Contest& whole);
 
     Correlator d_correlator;

@@ -27,17 +27,18 @@ constexpr double rival_share = 0.5;
 
 //! Fits the word to `residual` beside the interference and returns what then remains.
 //! Moves `offset_hz` by the turn of phase from the first word to the second.
-Wave without_word(const Wave& residual, const Subspace& interference, Wave word, double& offset_hz)
+Envelope without_word(const Envelope& residual, const Subspace& interference, Envelope word,
+                      double& offset_hz)
 {
     shift_frequency(word, offset_hz);
-    Wave kept = word;
+    Envelope kept = word;
     interference.remove_from(kept);
     const double kept_energy = std::max(energy(kept), 1e-3 * energy(word));
     const cfloat gain = inner(kept, residual) / static_cast<float>(kept_energy);
-    Wave rest = residual;
+    Envelope rest = residual;
     add_scaled(rest, -gain, kept);
 
-    Wave signal = rest;
+    Envelope signal = rest;
     add_scaled(signal, gain, word);
     const cfloat first = inner(word, signal, 0, word_samples);
     const cfloat second = inner(word, signal, word_samples, word_samples);
@@ -53,7 +54,7 @@ Separator::Separator() : d_spectrum(spectrum_size)
         d_response.push_back(filter_response(step / (response_steps * baseband_rate_hz)));
 }
 
-Separator::Peak Separator::strongest_tone(const Wave& residual)
+Separator::Peak Separator::strongest_tone(const Envelope& residual)
 {
     std::fill(std::copy(residual.begin(), residual.end(), d_spectrum.input()),
               d_spectrum.input() + spectrum_size, cfloat());
@@ -76,9 +77,9 @@ Separator::Peak Separator::strongest_tone(const Wave& residual)
             robust_mean_power(flat.data(), flat.size())};
 }
 
-Wave Separator::impulse_shape(double position) const
+Envelope Separator::impulse_shape(double position) const
 {
-    Wave shape(window_samples);
+    Envelope shape(window_samples);
     const int first = std::max(0, static_cast<int>(position) - response_reach);
     const int last = std::min(window_samples - 1, static_cast<int>(position) + response_reach);
     for (int index = first; index <= last; ++index) {
@@ -89,7 +90,7 @@ Wave Separator::impulse_shape(double position) const
     return shape;
 }
 
-Separator::Peak Separator::strongest_impulse(const Wave& residual) const
+Separator::Peak Separator::strongest_impulse(const Envelope& residual) const
 {
     std::vector<float> powers(window_samples);
     std::transform(residual.begin(), residual.end(), powers.begin(),
@@ -101,7 +102,7 @@ Separator::Peak Separator::strongest_impulse(const Wave& residual) const
     if (2 * powers[top] < significant * best.background)
         return best;
     for (int eighths = -4; eighths <= 4; ++eighths) {
-        const Wave shape = impulse_shape(top + eighths / 8.0);
+        const Envelope shape = impulse_shape(top + eighths / 8.0);
         const double explained = power(inner(shape, residual)) / energy(shape);
         if (explained > best.energy) {
             best.position = top + eighths / 8.0;
@@ -111,7 +112,7 @@ Separator::Peak Separator::strongest_impulse(const Wave& residual) const
     return best;
 }
 
-std::optional<Separator::Peak> Separator::strongest(const Wave& residual, double least_energy)
+std::optional<Separator::Peak> Separator::strongest(const Envelope& residual, double least_energy)
 {
     std::optional<Peak> best;
     for (const Peak& peak : {strongest_tone(residual), strongest_impulse(residual)})
@@ -121,8 +122,8 @@ std::optional<Separator::Peak> Separator::strongest(const Wave& residual, double
     return best;
 }
 
-Wave Separator::tone_shape(const Peak& peak, const std::vector<Line>& lines,
-                           std::vector<Tone>& tones)
+Envelope Separator::tone_shape(const Peak& peak, const std::vector<Line>& lines,
+                               std::vector<Tone>& tones)
 {
     // A peak beside a fitted tone is that tone's drift, or the error of its frequency.
     auto tone = std::find_if(tones.begin(), tones.end(), [&](const Tone& known) {
@@ -141,7 +142,7 @@ Wave Separator::tone_shape(const Peak& peak, const std::vector<Line>& lines,
             }
     }
 
-    Wave shape(window_samples, 1.0F);
+    Envelope shape(window_samples, 1.0F);
     for (int factor = 0; factor < tone->degree; ++factor)
         for (int index = 0; index < window_samples; ++index)
             shape[index] *= (index + 0.5F - word_samples) / word_samples;
@@ -154,16 +155,16 @@ Separation Separator::separate(const Band& band, double least_amplitude, Correla
     const double least_word_energy = square(least_amplitude) * window_samples;
     Separation found;
     Subspace fitted;
-    Wave residual = band.wave;
+    Envelope residual = band.wave;
     bool finished = false;
 
     // Fits out the strongest peak of `wave`, if it has one of `least_energy`.
-    const auto take_peak = [&](const Wave& wave, double least_energy) {
+    const auto take_peak = [&](const Envelope& wave, double least_energy) {
         const auto peak = finished ? std::nullopt : strongest(wave, least_energy);
         if (!peak)
             return false;
-        Wave shape = peak->is_tone ? tone_shape(*peak, band.lines, found.tones)
-                                   : impulse_shape(peak->position);
+        Envelope shape = peak->is_tone ? tone_shape(*peak, band.lines, found.tones)
+                                       : impulse_shape(peak->position);
         found.has_impulse |= !peak->is_tone;
         const bool is_new = fitted.add(shape);
         found.shapes.push_back(std::move(shape));
@@ -181,7 +182,7 @@ Separation Separator::separate(const Band& band, double least_amplitude, Correla
         searched_size = fitted.size();
         const double searched_energy = energy(residual);
         correlator.load(residual, fitted);
-        const Wave word = correlator.wave(correlator.shortlist(1).front());
+        const Envelope word = correlator.wave(correlator.shortlist(1).front());
         double& offset_hz = found.carrier_offset_hz = 0;
         without_word(residual, fitted, word, offset_hz);
         const double explained =
@@ -198,7 +199,7 @@ Separation Separator::separate(const Band& band, double least_amplitude, Correla
 
         // Once half of the energy is gone, another word may be the best.
         while (!finished && energy(residual) > searched_energy / 2) {
-            const Wave rest = without_word(residual, fitted, word, offset_hz);
+            const Envelope rest = without_word(residual, fitted, word, offset_hz);
             const double word_energy = std::max(energy(residual) - energy(rest), least_word_energy);
             if (!take_peak(rest, negligible_share * word_energy))
                 break;

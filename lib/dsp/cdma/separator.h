@@ -16,7 +16,7 @@ struct Tone {
 
 //! What a window holds beside a word and noise.
 struct Separation {
-    std::vector<Wave> shapes; //!< Each to be fitted with a free amplitude and phase
+    std::vector<Envelope> shapes; //!< Each to be fitted with a free amplitude and phase
     std::vector<Tone> tones;
     bool has_impulse = false;
     double carrier_offset_hz = 0; //!< Of the word that was fitted with them
@@ -40,12 +40,12 @@ private:
         double background; //!< The energy that noise alone gives such a shape
     };
 
-    Peak strongest_tone(const Wave& residual);
-    Peak strongest_impulse(const Wave& residual) const;
-    std::optional<Peak> strongest(const Wave& residual, double least_energy);
-    Wave impulse_shape(double position) const;
-    static Wave tone_shape(const Peak& peak, const std::vector<Line>& lines,
-                           std::vector<Tone>& tones);
+    Peak strongest_tone(const Envelope& residual);
+    Peak strongest_impulse(const Envelope& residual) const;
+    std::optional<Peak> strongest(const Envelope& residual, double least_energy);
+    Envelope impulse_shape(double position) const;
+    static Envelope tone_shape(const Peak& peak, const std::vector<Line>& lines,
+                               std::vector<Tone>& tones);
 
     ComplexFft d_spectrum;
     std::vector<float> d_response; //!< The filter's answer to a spike, finely sampled

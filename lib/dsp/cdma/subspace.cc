@@ -4,7 +4,7 @@
 
 namespace gr::trc::dsp::cdma {
 
-bool Subspace::add(Wave shape)
+bool Subspace::add(Envelope shape)
 {
     // Below this, what is new in a shape is the rounding of single precision.
     constexpr double least_new_share = 1e-9;
@@ -23,9 +23,9 @@ bool Subspace::add(Wave shape)
     return true;
 }
 
-void Subspace::remove_from(Wave& wave) const
+void Subspace::remove_from(Envelope& wave) const
 {
-    for (const Wave& direction : d_basis)
+    for (const Envelope& direction : d_basis)
         add_scaled(wave, -inner(direction, wave), direction);
 }
 

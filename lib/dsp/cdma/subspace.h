@@ -10,15 +10,15 @@ class Subspace
 {
 public:
     //! Returns false, and changes nothing, if the shapes so far already make this one.
-    bool add(Wave shape);
-    void remove_from(Wave& wave) const;
+    bool add(Envelope shape);
+    void remove_from(Envelope& wave) const;
 
     //! Orthonormal, one wave for each shape.
-    const std::vector<Wave>& basis() const { return d_basis; }
+    const std::vector<Envelope>& basis() const { return d_basis; }
     int size() const { return static_cast<int>(d_basis.size()); }
 
 private:
-    std::vector<Wave> d_basis;
+    std::vector<Envelope> d_basis;
 };
 
 } // namespace gr::trc::dsp::cdma

@@ -2,6 +2,7 @@
 
 #include "dsp/alsn/receiver.h"
 #include "dsp/cdma/receiver.h"
+#include "dsp/quantile.h"
 
 #include <map>
 #include <numeric>

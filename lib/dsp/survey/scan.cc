@@ -1,5 +1,6 @@
 #include "dsp/survey/scan.h"
 
+#include "dsp/quantile.h"
 #include "dsp/resampler.h"
 
 namespace gr::trc::dsp::survey {

@@ -6,16 +6,6 @@
 
 namespace gr::trc::dsp::survey {
 
-//! The middle value, or the upper of two; 0 of none.
-inline float median(std::vector<float> values)
-{
-    if (values.empty())
-        return 0;
-    const auto middle = values.begin() + values.size() / 2;
-    std::nth_element(values.begin(), middle, values.end());
-    return *middle;
-}
-
 //! Samples of a window at a rate that keeps everything up to `top_hz`; never more than it has.
 std::size_t working_size(std::size_t size, double window_s, double top_hz);
 

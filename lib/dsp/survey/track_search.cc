@@ -1,5 +1,6 @@
 #include "dsp/survey/track_search.h"
 
+#include "dsp/quantile.h"
 #include "dsp/survey/nomination.h"
 #include "dsp/track/receiver.h"
 
