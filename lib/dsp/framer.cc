@@ -18,6 +18,12 @@ Framer::Framer(double rate_hz, double window_s, double hop_s, std::uint64_t firs
     require_between("hop", hop_s, 1 / rate_hz, window_s, "s (the window)");
 }
 
+Framer Framer::restarted(double rate_hz, double window_s, double hop_s) const
+{
+    require_rate(rate_hz);
+    return Framer(rate_hz, window_s, hop_s, std::llround(position() * rate_hz / d_rate_hz));
+}
+
 void Framer::advance()
 {
     const std::uint64_t step = start(d_index + 1) - start(d_index);

@@ -27,6 +27,9 @@ public:
     //! Rounded down, so that windows side by side never share a sample.
     static std::size_t window_size(double rate_hz, double window_s);
 
+    //! Other windows from the next sample on. Time runs on without a jump, also at another rate.
+    Framer restarted(double rate_hz, double window_s, double hop_s) const;
+
     std::size_t size() const { return d_buffer.size(); }
     //! The number in the stream of the next sample to be pushed.
     std::uint64_t position() const { return start(d_index) + d_filled - d_skip; }

@@ -105,6 +105,21 @@ def test_settings_change_while_running(receiver):
     assert block.settings()["level"] == 5
 
 
+@pytest.mark.parametrize("receiver", RECEIVERS)
+@pytest.mark.parametrize("new_rate", [RATE // 2, 2 * RATE])
+def test_time_runs_on_across_a_change_of_rate(receiver, new_rate):
+    block, store = RECEIVERS[receiver](RATE, level=1), blocks.message_debug()
+    source, graph = blocks.vector_source_f(np.zeros(2 * RATE)), gr.top_block()
+    graph.connect(source, block)
+    graph.msg_connect(block, "records", store, "store")
+    graph.run()
+    before = store.num_messages()
+    block.set_rate(new_rate)
+    source.rewind()
+    graph.run()
+    assert pmt.to_python(store.get_message(before))["start"] == pytest.approx(2)
+
+
 def test_the_source_finishes_its_word_before_a_new_command():
     source, sink = trc.cdma_source(RATE, command=2), blocks.vector_sink_f()
     graph = gr.top_block()

@@ -175,10 +175,8 @@ void Receiver::configure(const Settings& settings)
     const Settings& s = validated(settings);
     const Settings& old = d_settings;
     std::optional<Framer> framer;
-    if (s.rate_hz != old.rate_hz || s.window_s != old.window_s || s.hop_s != old.hop_s) {
-        const double position = d_framer.position() * s.rate_hz / old.rate_hz;
-        framer.emplace(s.rate_hz, s.window_s, s.hop_s, std::llround(position));
-    }
+    if (s.rate_hz != old.rate_hz || s.window_s != old.window_s || s.hop_s != old.hop_s)
+        framer = d_framer.restarted(s.rate_hz, s.window_s, s.hop_s);
     d_stages = std::make_unique<Stages>(s, framer ? framer->size() : d_framer.size());
     if (framer || s.carrier_hz != old.carrier_hz)
         d_cab.lose_code();

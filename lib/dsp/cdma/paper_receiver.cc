@@ -58,7 +58,7 @@ void PaperReceiver::configure(const Settings& settings)
     const bool new_rate = settings.rate_hz != d_settings.rate_hz;
     if (new_rate)
         d_input_framer = d_filtered_framer =
-            Framer(settings.rate_hz, cdma::window_s, word_s, d_input_framer.position());
+            d_input_framer.restarted(settings.rate_hz, cdma::window_s, word_s);
     if (new_rate || settings.band_filter != d_settings.band_filter ||
         settings.notches != d_settings.notches)
         d_filters = filters_for(settings);

@@ -29,7 +29,7 @@ void Receiver::configure(const Settings& settings)
 {
     checked(settings);
     if (settings.rate_hz != d_settings.rate_hz || settings.hop_s != d_settings.hop_s) {
-        d_framer = Framer(settings.rate_hz, cdma::window_s, settings.hop_s, d_framer.position());
+        d_framer = d_framer.restarted(settings.rate_hz, cdma::window_s, settings.hop_s);
         d_front_end = FrontEnd(d_framer.size(), settings.rate_hz);
     }
     if (settings.commands != d_settings.commands)
