@@ -115,7 +115,7 @@ def test_bells_are_counted_and_fitted_out(pattern, volts):
     bells = bell(t, 1.3, 0.02, 55, volts) + bell(t, 2.95, 0.01, 40, volts, 1)
     (record,) = decode(wave(pattern, t, volts=LEVEL) + bells + noise(t))
     assert record.code == pattern[1]
-    assert 2 <= record.impulse_count <= 4
+    assert 2 <= record.impulses <= 4
     assert record.amplitude == pytest.approx(LEVEL, rel=0.1)
 
 
@@ -137,7 +137,7 @@ def test_only_auto_reads_under_crackle_and_a_power_line_together(pattern):
 def test_auto_is_the_joint_receiver_where_there_is_no_crackle():
     volts = wave(GREEN, T) + noise(T) + sine(T, 50.1, 0.5) + bell(T, 4, 0.02, 60, 1)
     for auto, joint in zip(decode(volts), decode(volts, receiver="joint"), strict=True):
-        assert (auto.code, auto.impulse_count) == (joint.code, joint.impulse_count)
+        assert (auto.code, auto.impulses) == (joint.code, joint.impulses)
         assert auto.amplitude == pytest.approx(joint.amplitude, rel=1e-4)
 
 

@@ -132,7 +132,7 @@ def test_a_code_out_of_tolerance_is_measured_but_not_read():
         ("no-signal", noise(T)),
         ("steady-carrier", sine(T, 50.1, 0.4) + noise(T)),
         ("noise", noise(T, 5)),
-        ("off-carrier", wave(RED_YELLOW, T, 52.4)),
+        ("wrong-carrier", wave(RED_YELLOW, T, 52.4)),
         ("irregular", wave([900, 300], T)),
         ("pulsating", (1 - keying(RED_YELLOW, T)) * sine(T, 50, 0.3) + noise(T)),
     ],

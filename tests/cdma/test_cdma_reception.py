@@ -79,7 +79,7 @@ def test_extreme_scales(rng, level, times):
 def test_a_record_describes_signal_and_interference(rng):
     volts = 2 * anywhere(rng, 12, T) + tone(rng, T, 50, 249.3) + tone(rng, T, 8, 351)
     (record,) = read_windows([volts + noise(rng, T, 1)])
-    assert (record.start, record.end, record.reason, record.impulse) == (0, 0.6, None, False)
+    assert (record.start, record.end, record.reason, record.has_impulse) == (0, 0.6, None, False)
     assert (record.command, record.aspect, record.row, record.bits) == (12, "green", 11, "0011")
     assert (record.freight_kmh, record.passenger_kmh, record.high_speed_kmh) == (90, 160, 200)
     assert record.margin_db == pytest.approx(6, abs=0.7)
@@ -113,4 +113,4 @@ def test_the_simulated_traction_scene_is_read():
     volts = trc.simulate(12, 5000, "cdma", command=9, interference="traction")
     records = ref.decode(volts)
     assert set(commands(records)) == {9}
-    assert any(record.impulse for record in records)
+    assert any(record.has_impulse for record in records)

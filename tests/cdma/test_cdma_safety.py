@@ -121,7 +121,7 @@ def test_residual_and_margin_move_the_limits(rng):
 
 def test_noise_is_told_from_a_quiet_track(rng):
     records = read_windows(noise(rng, T, volts) for volts in (0.5, 20))
-    assert [record.reason for record in records] == ["no-signal", "too-noisy"]
+    assert [record.reason for record in records] == ["no-signal", "noise"]
 
 
 @pytest.mark.parametrize("receiver", ["joint", "paper"])

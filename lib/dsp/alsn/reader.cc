@@ -56,7 +56,7 @@ Reading Reader::read(const Input& input)
     } else if (fault) {
         reading.reason = fault;
     } else if (std::abs(keying.turns_per_step) > most_offset_hz * step_s) {
-        reading.reason = "off-carrier";
+        reading.reason = "wrong-carrier";
     } else if (!keeps_time(reading.elements, evidence)) {
         reading.reason = "timing";
     } else {

@@ -143,7 +143,7 @@ void Receiver::Stages::describe(const Reading& reading, const Settings& s, Recor
     const Placement& placement = fit.keying.placement;
     record.reason = reading.reason;
     record.margin_nats = reading.margin_nats;
-    record.impulse_count = fit.bells.size();
+    record.impulses = fit.bells.size();
     // A value holds the noise of both sides of the carrier, as a peak amplitude.
     const double band_hz = 1 / (steps_per_independent_value * step_s);
     record.noise_v = s.level_v * std::sqrt(fit.noise_power / 2 * noise_band_hz / band_hz);

@@ -17,15 +17,15 @@ const char* reason(Verdict verdict)
     case Verdict::below_level:
         return "below-level";
     case Verdict::too_noisy:
-        return "too-noisy";
+        return "noise";
     case Verdict::ambiguous:
         return "ambiguous";
     case Verdict::unassigned_word:
         return "unassigned-word";
     case Verdict::changing:
         return "changing";
-    case Verdict::off_frequency:
-        return "off-frequency";
+    case Verdict::wrong_carrier:
+        return "wrong-carrier";
     }
     return nullptr;
 }

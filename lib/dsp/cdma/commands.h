@@ -15,7 +15,7 @@ enum class Verdict {
     ambiguous,
     unassigned_word,
     changing,
-    off_frequency,
+    wrong_carrier,
 };
 
 //! The reason that a record gives, or nullptr for a command received.

@@ -206,7 +206,7 @@ Decision Decider::decide(const Band& band, double least_amplitude, double least_
     else if (!is_command)
         decision.verdict = doubt(Verdict::unassigned_word);
     else if (std::abs(offset_hz) > greatest_offset_hz)
-        decision.verdict = doubt(Verdict::off_frequency);
+        decision.verdict = doubt(Verdict::wrong_carrier);
     else
         decision.verdict = is_weak ? Verdict::below_level : Verdict::received;
     return decision;

@@ -22,7 +22,7 @@ struct Decision {
     bool holds_word() const
     {
         return verdict == Verdict::received || verdict == Verdict::below_level ||
-               verdict == Verdict::unassigned_word || verdict == Verdict::off_frequency;
+               verdict == Verdict::unassigned_word || verdict == Verdict::wrong_carrier;
     }
 };
 

@@ -78,7 +78,7 @@ Receiver::Record Receiver::read(const Frame& frame)
         return record;
 
     const Decision decision = decide(frame);
-    record.impulse = decision.interference.has_impulse;
+    record.has_impulse = decision.interference.has_impulse;
     record.reason = reason(decision.verdict);
     if (decision.holds_word()) {
         set_word(record, decision.word);

@@ -12,11 +12,9 @@ _KINDS = {
     "no-signal": "signal-fell",
     "below-level": "signal-fell",
     "noise": "noise",
-    "too-noisy": "noise",
     "impulses": "impulse",
     "timing": "timing",
-    "off-carrier": "off-frequency",
-    "off-frequency": "off-frequency",
+    "wrong-carrier": "off-frequency",
     "steady-carrier": "steady-carrier",
     "unassigned-word": "unknown-word",
 }
@@ -34,7 +32,7 @@ class CabDiagnosis(Diagnosis):
 
     def kind_of_sound(self, record: Any) -> str:
         kind = _KINDS.get(record.reason, "distorted")
-        has_impulse = getattr(record, "impulse", False) or getattr(record, "impulse_count", 0) > 0
+        has_impulse = getattr(record, "has_impulse", False) or getattr(record, "impulses", 0) > 0
         if has_impulse and (
             kind in ("distorted", "noise") or (kind == "timing" and self.is_noisier(record))
         ):

@@ -39,7 +39,7 @@ class AlsnRecord:
     noise_v: float | None
     mains_hz: float | None
     mains_v: float | None
-    impulse_count: int
+    impulses: int
 
 
 def _make_record(elements: list[dict[str, Any]], **fields: Any) -> AlsnRecord:

@@ -42,7 +42,7 @@ class CdmaRecord(_Reading):
     margin_nats: float | None
     carrier_hz: float | None
     noise_v: float | None
-    impulse: bool
+    has_impulse: bool
     tones: list[CdmaTone]
 
 
@@ -69,10 +69,10 @@ class _Receiver:
         "paper": _native.CdmaPaperReceiver,
     }
 
-    def __init__(self, receiver: str = "joint", **settings: Any) -> None:
-        receiver = "joint" if receiver == "auto" else receiver  # As in the other families.
+    def __init__(self, receiver: str = "auto", **settings: Any) -> None:
+        receiver = "joint" if receiver == "auto" else receiver
         if receiver not in self._NATIVES:
-            raise TrcError(f"receiver must be joint or paper, not {receiver!r}")
+            raise TrcError(f"receiver must be auto, joint or paper, not {receiver!r}")
         native = self._NATIVES[receiver]
         if foreign := set(settings) & (_names(self) - _names(native)):
             raise TrcError(f"{min(foreign)} is no setting of the {receiver} receiver")
@@ -84,8 +84,8 @@ class _Receiver:
     @classmethod
     def describe(cls) -> list[tuple[str, Any, str]]:
         rows = {row[0]: row for native in cls._NATIVES.values() for row in native.describe()}
-        choice = "joint fits words and interference together; paper is the paper's Fig. 2."
-        return [("receiver", "joint", choice), *rows.values()]
+        choice = "auto or joint, which fit the interference too; or paper, the paper's Fig. 2."
+        return [("receiver", "auto", choice), *rows.values()]
 
     def settings(self) -> dict[str, Any]:
         return {"receiver": self._name, **self._native.settings()}
@@ -147,7 +147,7 @@ CDMA: Family = Family(
         Column("freight_kmh", "freight", 7, "d"),
         Column("passenger_kmh", "passenger", 9, "d"),
         Column("high_speed_kmh", "high-speed", 10, "d"),
-        Column("amplitude", "level V", 9, ".4g"),
+        Column("amplitude", "signal V", 9, ".4g"),
         Column("margin_db", "margin dB", 9, ".1f"),
         Column("reason", "reason", 15),
     ),

@@ -94,7 +94,7 @@ struct alsn_record {
     std::optional<float> noise_v;
     std::optional<float> mains_hz;
     std::optional<float> mains_v;
-    int impulse_count = 0;
+    int impulses = 0;
 
     template <class Visit>
     void fields(Visit&& visit) const
@@ -114,7 +114,7 @@ struct alsn_record {
         visit("noise_v", noise_v);
         visit("mains_hz", mains_hz);
         visit("mains_v", mains_v);
-        visit("impulse_count", impulse_count);
+        visit("impulses", impulses);
     }
 };
 

@@ -160,7 +160,7 @@ struct cdma_record : cdma_reading {
     std::optional<float> margin_nats; //!< Log odds of the word over the next likeliest.
     std::optional<float> carrier_hz;
     std::optional<float> noise_v; //!< Rms in 2500 Hz, at the density within the band.
-    bool impulse = false;
+    bool has_impulse = false;
     std::vector<cdma_tone> tones;
 
     template <class Visit>
@@ -170,7 +170,7 @@ struct cdma_record : cdma_reading {
         visit("margin_nats", margin_nats);
         visit("carrier_hz", carrier_hz);
         visit("noise_v", noise_v);
-        visit("impulse", impulse);
+        visit("has_impulse", has_impulse);
         visit("tones", tones);
     }
 };
