@@ -17,16 +17,16 @@ from ._native import (
     xi_calculator,
 )
 from ._native import version as __version__
+from .blocks.displays import lamp, record_plot
+from .blocks.native import with_system as _with_system
+from .blocks.rail_voltage import rail_voltage
+from .blocks.record_writer import record_writer
+from .blocks.recording_source import recording_source
 from .decoding import Decoder, decode
 from .errors import TrcError
-from .live.displays import lamp, record_plot
-from .live.rail_voltage import rail_voltage
-from .record_writer import record_writer
 from .simulation import simulate
 from .sources import Recording, open_recording
-from .sources.block import recording_source
 from .surveying import Survey, survey
-from .systems.blocks import with_system as _with_system
 
 alsn_receiver = _with_system(_native.alsn_receiver, "alsn")
 alsn_source = _with_system(_native.alsn_source, "alsn")

@@ -13,13 +13,12 @@ from typing import Any
 import click
 
 from ..circuits import Request
-from ..errors import TrcError
+from ..errors import TrcError, check_positive
 from ..live.capture import TIMEOUT_S, Capture, Fault
 from ..live.devices import (
     AUDIO_RATE_HZ,
     Sdr,
     SoundCard,
-    check_positive,
     list_sdrs,
     list_sound_cards,
 )

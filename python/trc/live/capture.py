@@ -9,10 +9,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..errors import TrcError
+from ..errors import TrcError, check_positive
 from ..sources.baseband import RailVoltage
 from .clock import SampleClock, steady_time_s
-from .devices import BUFFER_S, Sdr, SoundCard, check_positive
+from .devices import BUFFER_S, Sdr, SoundCard
 from .driver import Driver
 
 TIMEOUT_S = 1.0

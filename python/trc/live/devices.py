@@ -139,11 +139,6 @@ class Sdr:
         return self.offset - rate_hz / 16 if self.offset else 0.0
 
 
-def check_positive(setting: str, value: float, unit: str) -> None:
-    if not (math.isfinite(value) and value > 0):
-        raise TrcError(f"{setting} must be a positive number of {unit}, not {value:g}")
-
-
 def _check_channel(channel: int) -> None:
     if not 1 <= channel <= 64:
         raise TrcError(f"channel counts from 1 to 64, so it cannot be {channel}")

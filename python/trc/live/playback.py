@@ -9,8 +9,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ..errors import TrcError
-from .devices import SoundCard, check_positive
+from ..errors import TrcError, check_positive
+from .devices import SoundCard
 from .driver import Driver
 
 # GNU Radio's sink discards what the card has not played yet, so silence pushes the end out.

@@ -9,10 +9,10 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from .errors import TrcError
-from .python_blocks import keep_alive
-from .systems import load_system
-from .writers import FORMATS, TIME_COLUMNS, make_writer
+from ..errors import TrcError
+from ..systems import load_system
+from ..writers import FORMATS, TIME_COLUMNS, make_writer
+from .lifetime import keep_alive
 
 
 class record_writer(gr.sync_block):

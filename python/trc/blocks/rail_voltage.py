@@ -7,10 +7,9 @@ import math
 import numpy as np
 from gnuradio import gr
 
-from ..errors import TrcError
-from ..python_blocks import keep_alive
+from ..errors import TrcError, check_positive
 from ..sources.baseband import HIGHEST_HZ, RailVoltage
-from .devices import check_positive
+from .lifetime import keep_alive
 
 OUTPUT_RATE_HZ = 48_000
 

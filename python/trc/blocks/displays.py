@@ -11,9 +11,8 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from ..errors import TrcError
-from ..python_blocks import keep_alive
-from .devices import check_positive
+from ..errors import TrcError, check_positive
+from .lifetime import keep_alive
 
 
 class _Display(gr.basic_block):

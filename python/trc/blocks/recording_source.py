@@ -12,11 +12,11 @@ import pmt
 from gnuradio import gr
 
 from ..errors import TrcError
-from ..python_blocks import keep_alive
-from . import limits
-from .formats import open_recording
-from .recording import Recording
-from .resampling import resampled, resampling_ratio
+from ..sources import limits
+from ..sources.formats import open_recording
+from ..sources.recording import Recording
+from ..sources.resampling import resampled, resampling_ratio
+from .lifetime import keep_alive
 
 _WORK_DONE = -1
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from ..errors import TrcError
-from .definition import load_system
+from ..systems import load_system
 
 
 def with_system(native: Any, family: str) -> Any:

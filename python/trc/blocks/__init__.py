@@ -1,0 +1,1 @@
+"""The GNU Radio blocks that are written in Python, and what Python adds to the native ones."""

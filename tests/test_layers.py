@@ -1,0 +1,67 @@
+"""Imports and includes run one way."""
+
+import ast
+import re
+from importlib.util import resolve_name
+from pathlib import Path
+
+ROOT = Path(__file__).parents[1]
+PACKAGE = ROOT / "python" / "trc"
+
+# A part may use itself and the parts of earlier rows.
+PYTHON_LAYERS = [
+    {"errors", "_native", "__version__", "_preflight"},
+    {"systems", "sources", "outputs", "theory"},
+    {"decoding", "simulation", "writers"},
+    {"surveying", "components", "evaluation", "blocks"},
+    {"circuits"},
+    {"live", "reporting"},
+    {"cli", "__init__"},
+]
+CPP_LAYERS = [
+    {"gnuradio/trc/types"},
+    {"dsp"},
+    {"dsp/track", "dsp/alsn", "dsp/cdma"},
+    {"dsp/survey"},
+    {"gnuradio/trc"},
+    {"blocks"},
+    {"blocks/track"},
+]
+
+
+def wrong_way(uses, layers):
+    """Those of the (file, its part, the part that it uses) that break the order."""
+    row = {part: number for number, parts in enumerate(layers) for part in parts}
+    assert {part for _, *parts in uses for part in parts} == set(row)
+    return [(file, used) for file, own, used in uses if used != own and row[used] >= row[own]]
+
+
+def imported_names(path):
+    package = ".".join(["gnuradio.trc", *path.relative_to(PACKAGE).parent.parts])
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            module = resolve_name("." * node.level + (node.module or ""), package)
+            yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def test_python_imports_run_one_way():
+    uses = [
+        (str(path), Path(path.relative_to(PACKAGE).parts[0]).stem, name.split(".")[2])
+        for path in PACKAGE.rglob("*.py")
+        for name in imported_names(path)
+        if name.startswith("gnuradio.trc.")
+    ]
+    assert wrong_way(uses, PYTHON_LAYERS) == []
+
+
+def test_cpp_includes_run_one_way():
+    include = re.compile(r'#include [<"]((?:dsp|blocks|gnuradio/trc)[\w/]*)/\w+\.h')
+    uses = [
+        (str(path), str(path.parent.relative_to(top)), folder)
+        for top in (ROOT / "lib", ROOT / "include")
+        for path in (*top.rglob("*.h"), *top.rglob("*.cc"))
+        for folder in include.findall(path.read_text())
+    ]
+    assert wrong_way(uses, CPP_LAYERS) == []
