@@ -15,7 +15,7 @@ from reading import TRC, noise, write_table
 
 from gnuradio.trc import TrcError
 from gnuradio.trc.cli import progress
-from gnuradio.trc.cli.inputs import Source, channel_blocks, chosen_blocks
+from gnuradio.trc.cli.inputs import Source, chosen_blocks
 from gnuradio.trc.cli.main import main
 from gnuradio.trc.sources.samples import Settings
 
@@ -121,11 +121,10 @@ def test_channels_come_as_chosen_and_a_default_is_mentioned(wav, capsys, channel
     assert ("reading channel 1 of 2" in capsys.readouterr().err) == (not channels)
 
 
-@pytest.mark.parametrize(("channels", "cause"), [((3,), "no channel 3"), ((1, 2), "one channel")])
-def test_a_wrong_choice_of_channel_is_refused(wav, channels, cause):
-    source = Source(str(wav), channels, Settings())
-    with source.open() as recording, pytest.raises(TrcError, match=cause):
-        channel_blocks(source, recording)
+def test_a_channel_that_is_not_there_is_refused(wav):
+    source = Source(str(wav), (3,), Settings())
+    with source.open() as recording, pytest.raises(TrcError, match="no channel 3"):
+        chosen_blocks(source, recording)
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])

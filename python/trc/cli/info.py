@@ -13,6 +13,7 @@ from ..errors import TrcError
 from ..sources import Recording
 from ..sources.formats import open_samples
 from .inputs import Source, reading_options, watched_blocks
+from .options import summary_format_option
 
 
 class _Levels:
@@ -41,14 +42,7 @@ class _Levels:
 
 @click.command()
 @reading_options
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(("table", "json")),
-    default="table",
-    show_default=True,
-    help="Readable text, or one JSON object.",
-)
+@summary_format_option
 def info(source: Source, form: str) -> None:
     """Describe a recording: rate, length, channels and their peaks.
 

@@ -11,7 +11,6 @@ from typing import Any
 import click
 import numpy as np
 
-from ..errors import TrcError
 from ..sources import Recording
 from ..sources.formats import open_voltage
 from ..sources.samples import RAW_TYPES, Settings
@@ -110,10 +109,3 @@ def chosen_blocks(source: Source, recording: Recording) -> Iterator[np.ndarray]:
     if columns == list(range(recording.channels)):
         return blocks
     return (block[:, columns] for block in blocks)
-
-
-def channel_blocks(source: Source, recording: Recording) -> Iterator[np.ndarray]:
-    """Yield the one chosen channel as contiguous one-dimensional blocks."""
-    if len(source.channels) > 1:
-        raise TrcError("this command reads one channel: give --channel once")
-    return (np.ascontiguousarray(block[:, 0]) for block in chosen_blocks(source, recording))

@@ -22,6 +22,14 @@ format_option = click.option(
     show_default=True,
     help="A readable table, or every field as JSON lines or CSV.",
 )
+summary_format_option = click.option(
+    "--format",
+    "form",
+    type=click.Choice(("table", "json")),
+    default="table",
+    show_default=True,
+    help="Readable text, or one JSON object.",
+)
 force_option = click.option("--force", is_flag=True, help="Replace an output file that exists.")
 
 
@@ -35,13 +43,8 @@ def system_option(default: str | None = "trc") -> Callable[[Command], Command]:
     )
 
 
-def receiver_options(command: Command) -> Command:
-    """Add every receiver's settings. The command gets those that were given as `settings`."""
-    return receiver_options_without()(command)
-
-
 def receiver_options_without(*own: str) -> Callable[[Command], Command]:
-    """The same, for a command that has its `own` options of these names."""
+    """Add every receiver's settings but the command's `own`. It gets those given as `settings`."""
     natives = {family.name: family.receiver for family in FAMILIES.values()}
     required = {(family.name, name) for family in FAMILIES.values() for name in family.required}
     return lambda command: _settings_options(command, natives, ("rate", *own), required)

@@ -5,14 +5,14 @@ from __future__ import annotations
 import os
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager, suppress
+from contextlib import ExitStack, contextmanager
 from typing import IO
 
 import numpy as np
 
 from ..errors import TrcError
 from ..sources import Recording, limits
-from ..sources.inlet import STANDARD_INPUT
+from ..sources.inlet import STANDARD_INPUT, discard
 from .inputs import Source, chosen_blocks
 
 
@@ -99,7 +99,7 @@ def replayed(source: Source, recording: Recording, *, once: bool = False) -> Ite
         copy = None
         if is_pipe(source) and not once:
             copy = tempfile.TemporaryFile()  # noqa: SIM115
-            files.callback(_discard, copy)
+            files.callback(discard, copy)
         replay = Replay(source, recording, copy)
         try:
             yield replay
@@ -109,8 +109,3 @@ def replayed(source: Source, recording: Recording, *, once: bool = False) -> Ite
             raise TrcError(f"{replay.failure}; {error}") from error
     if replay.failure:
         raise replay.failure
-
-
-def _discard(copy: IO[bytes]) -> None:
-    with suppress(OSError):  # closing retries a write that a full disk refused
-        copy.close()

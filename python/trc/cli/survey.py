@@ -15,6 +15,7 @@ from ..systems import system_names
 from ..writers import to_json
 from .choosing import refuse_repeated_channels
 from .inputs import Source, reading_options
+from .options import summary_format_option
 from .replay import replayed
 
 
@@ -32,14 +33,7 @@ from .replay import replayed
     metavar="NAME|FILE",
     help=f"Look only for one of {', '.join(system_names())}, or for a definition file's system.",
 )
-@click.option(
-    "--format",
-    "form",
-    type=click.Choice(("table", "json")),
-    default="table",
-    show_default=True,
-    help="Readable text, or one JSON object.",
-)
+@summary_format_option
 def survey(source: Source, system: str | None, form: str) -> None:
     """List the signals and the interference in a recording.
 

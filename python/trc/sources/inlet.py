@@ -94,11 +94,11 @@ class Inlet:
 
     def temporary_file(self) -> IO[bytes]:
         file = tempfile.SpooledTemporaryFile(_COPY_BYTES)  # noqa: SIM115
-        self.resources.callback(_discard, file)
+        self.resources.callback(discard, file)
         return file
 
 
-def _discard(file: IO[bytes]) -> None:
+def discard(file: IO[bytes]) -> None:
     try:
         file.close()
     except OSError:  # closing retries a write that a full disk refused, which is reported already
