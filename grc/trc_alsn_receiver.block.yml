@@ -119,7 +119,7 @@ templates:
   - set_carrier(${carrier})
   - set_level(${level})
   - set_receiver(${receiver})
-  - configure(window=${window}, hop=${hop})
+  - "configure(**{'window': ${window}, 'hop': ${hop}})"
   - set_level_fraction(${level_fraction})
   - set_timing_tolerance(${timing_tolerance})
   - set_margin(${margin})

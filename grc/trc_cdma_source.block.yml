@@ -80,7 +80,7 @@ templates:
   - set_amplitude(${amplitude})
   - set_band_filter(${band_filter})
   - set_dwell(${dwell})
-  - configure(row=${row}, bits=${bits})
+  - "configure(**{'row': ${row}, 'bits': ${bits}})"
   - set_clock_error(${clock_error})
 
 documentation: |-

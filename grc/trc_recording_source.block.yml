@@ -81,7 +81,7 @@ templates:
   imports: from gnuradio import trc
   make: |-
     trc.recording_source(
-        ${path},
+        path=${path},
         channel=${channel},
         output_rate=${output_rate} or None,
         repeat=${repeat},
