@@ -42,11 +42,6 @@ def wave(pattern, t, carrier=50, volts=0.2):
     return keying(pattern, t) * sine(t, carrier, volts)
 
 
-def noise(t, volts=0.1, seed=0):
-    """White, with `volts` rms in 2500 Hz."""
-    return np.random.default_rng(seed).normal(0, volts / np.sqrt(5000 * t[1]), t.size)
-
-
 def crackle(t, share=0.05, seed=1):
     random = np.random.default_rng(seed)
     return random.normal(0, 10, t.size) * (random.random(t.size) < share)

@@ -2,15 +2,14 @@
 
 import dataclasses
 import json
-import time
 
 import numpy as np
-import pmt
 import pytest
 from alsn_reference import CODES, LEVEL, RATE, decode
 from gnuradio import blocks, gr, trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import run_receiver, wait_for
 
 ASPECTS = ["red", "red-yellow", "white", "yellow", "green"]
 RECEIVERS = st.sampled_from(["auto", "joint", "nonlinear"])
@@ -20,31 +19,17 @@ VOLTS = trc.simulate(
 VOLTS[10 * RATE] = np.nan
 
 
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @pytest.mark.parametrize("most_items", [3, 4096])
 def test_the_receiver_block_gives_the_records_of_decode(most_items):
-    graph, store = gr.top_block(), blocks.message_debug()
     receiver = trc.alsn_receiver(RATE, carrier=50, level=LEVEL)
-    sinks = [blocks.vector_sink_f() for _ in range(3)]
-    graph.connect(blocks.vector_source_f(VOLTS), receiver)
-    graph.msg_connect(receiver, "records", store, "store")
-    for port, sink in enumerate(sinks):
-        graph.connect((receiver, port), sink)
-    graph.run(most_items)
+    streams, tagged, sent = run_receiver(receiver, VOLTS, 3, most_items)
 
     records = decode(VOLTS)
     assert {record.code for record in records} == set(CODES)
-    assert sinks[0].data() == [ASPECTS.index(record.aspect) for record in records]
-    assert sinks[1].data() == [CODES.index(record.code) for record in records]
-    assert sinks[2].data() == pytest.approx([record.amplitude or 0 for record in records])
-    sent = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
-    assert sent == [pmt.to_python(tag.value) for tag in sinks[0].tags()]
+    assert streams[0] == [ASPECTS.index(record.aspect) for record in records]
+    assert streams[1] == [CODES.index(record.code) for record in records]
+    assert streams[2] == pytest.approx([record.amplitude or 0 for record in records])
+    assert sent == tagged
     assert set(sent[0]) == set(vars(records[0]))
     assert [len(r["elements"]) for r in sent] == [len(record.elements) for record in records]
 

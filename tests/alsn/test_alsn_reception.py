@@ -14,12 +14,12 @@ from alsn_reference import (
     decode,
     element_number,
     keying,
-    noise,
     sine,
     traction,
     wave,
 )
 from scipy import signal
+from support import noise
 
 T = clock(8)
 GREEN, YELLOW = ("kptsh5", "green"), ("kptsh7", "yellow")

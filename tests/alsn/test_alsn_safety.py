@@ -14,7 +14,6 @@ from alsn_reference import (
     codes,
     decode,
     keying,
-    noise,
     reasons,
     sine,
     wave,
@@ -23,6 +22,7 @@ from gnuradio import trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import signal
+from support import noise
 
 T = clock(10)
 GREEN, YELLOW, RED_YELLOW = ("kptsh5", "green"), ("kptsh7", "yellow"), ("kptsh5", "red-yellow")

@@ -3,6 +3,7 @@
 import numpy as np
 from gnuradio import trc
 from scipy.linalg import hadamard
+from support import clock
 
 from gnuradio.trc.systems import load_system
 
@@ -13,10 +14,6 @@ WORDS = {
     for number, entry in load_system("cdma").data["commands"].items()
 }
 ALL_WORDS = [(row, f"{bits:04b}") for row in range(16) for bits in range(16)]
-
-
-def clock(seconds, rate=RATE):
-    return np.arange(round(seconds * rate)) / rate
 
 
 def chips(row, bits):
@@ -39,11 +36,6 @@ def anywhere(rng, word, t):
 
 def tone(rng, t, volts, hertz):
     return volts * np.sin(2 * np.pi * (hertz * t + rng.random()))
-
-
-def noise(rng, t, volts):
-    """`volts` rms in 2500 Hz."""
-    return volts / np.sqrt(t[1] * 5000) * rng.standard_normal(t.size)
 
 
 def decode(volts, rate=RATE, level=1, **settings):

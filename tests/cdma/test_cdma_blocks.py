@@ -1,45 +1,23 @@
 import dataclasses
-import time
 
 import numpy as np
 import pmt
 import pytest
-from cdma_reference import RATE, WORD_S, clock, decode, wave
+from cdma_reference import RATE, WORD_S, decode, wave
 from gnuradio import blocks, gr, trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from support import clock, run_receiver, wait_for
 
 VOLTS = trc.simulate(4, RATE, "cdma", command=8, dwell=1.3, tone=2, tone_frequency=300, noise=0.1)
 VOLTS[9000] = np.nan
 RECEIVERS = {"joint": trc.cdma_receiver, "paper": trc.cdma_paper_receiver}
 
 
-def run(receiver, volts, outputs, most_items=4096):
-    """The receiver's streams, and its records from the first stream's tags and from its port."""
-    graph = gr.top_block()
-    source, store = blocks.vector_source_f(volts), blocks.message_debug()
-    sinks = [blocks.vector_sink_f() for _ in range(outputs)]
-    graph.connect(source, receiver)
-    graph.msg_connect(receiver, "records", store, "store")
-    for port, sink in enumerate(sinks):
-        graph.connect((receiver, port), sink)
-    graph.run(most_items)
-    tagged = [pmt.to_python(tag.value) for tag in sinks[0].tags()]
-    sent = [pmt.to_python(store.get_message(i)) for i in range(store.num_messages())]
-    return [sink.data() for sink in sinks], tagged, sent
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
 @pytest.mark.parametrize("most_items", [7, 4096])
 def test_the_receiver_block_gives_the_records_of_decode(most_items):
     records = decode(VOLTS)
-    streams, tagged, sent = run(trc.cdma_receiver(RATE, level=1), VOLTS, 3, most_items)
+    streams, tagged, sent = run_receiver(trc.cdma_receiver(RATE, level=1), VOLTS, 3, most_items)
     assert streams[0] == [record.command or 0 for record in records]
     assert set(streams[0]) == {0, 8, 9, 10}
     assert streams[1] == pytest.approx([record.amplitude for record in records])
@@ -51,7 +29,7 @@ def test_the_receiver_block_gives_the_records_of_decode(most_items):
 
 def test_the_paper_block_streams_its_integrator():
     records = decode(VOLTS, receiver="paper")
-    streams, _, _ = run(trc.cdma_paper_receiver(RATE, level=1), VOLTS, 2, 50)
+    streams, _, _ = run_receiver(trc.cdma_paper_receiver(RATE, level=1), VOLTS, 2, 50)
     assert streams[0] == [record.command or 0 for record in records]
     assert streams[1] == [chips for record in records for chips in record.integrator_chips]
     assert len(streams[1]) == 64 * len(records)

@@ -1,10 +1,11 @@
 import numpy as np
 import pytest
-from cdma_reference import ALL_WORDS, RATE, WORD_S, WORDS, clock, commands, decode, wave
+from cdma_reference import ALL_WORDS, RATE, WORD_S, WORDS, commands, decode, wave
 from gnuradio import trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.signal import butter, sosfilt
+from support import clock
 
 from gnuradio.trc.simulation import Simulator
 

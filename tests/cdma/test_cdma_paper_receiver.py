@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
-from cdma_reference import WORDS, anywhere, chips, clock, commands, decode, noise, tone, wave
+from cdma_reference import WORDS, anywhere, chips, commands, decode, tone, wave
+from support import clock, noise
 
 T = clock(2)
 AS_PRINTED = {
@@ -89,7 +90,7 @@ def test_without_the_despreader_the_chips_are_summed_as_they_come():
 
 def test_the_integrator_is_what_withstands_noise(rng):
     t = clock(40)
-    volts = wave(12, t) + noise(rng, t, 1.8)
+    volts = wave(12, t) + noise(t, 1.8, rng)
     with_it, without = (
         share_read(volts, row=11, integrator=on, **AS_PRINTED) for on in (True, False)
     )
@@ -103,5 +104,5 @@ def test_a_bit_is_one_only_above_the_threshold():
 
 
 def test_noise_and_a_weak_signal_give_no_command(rng):
-    assert set(commands(paper(noise(rng, clock(60), 5)))) == {None}
+    assert set(commands(paper(noise(clock(60), 5, rng)))) == {None}
     assert {record.reason for record in paper(0.3 * wave(12, T))} == {"below-level"}

@@ -3,9 +3,10 @@
 import cdma_reference as ref
 import numpy as np
 import pytest
-from cdma_reference import WORDS, anywhere, clock, commands, noise, read_windows, tone
+from cdma_reference import WORDS, anywhere, commands, read_windows, tone
 from gnuradio import trc
 from scipy.signal import butter, sosfilt
+from support import clock, noise
 
 T = clock(0.6)
 SENT = list(WORDS) * 3
@@ -30,14 +31,14 @@ def spikes(rng, count, volts):
 INTERFERENCE = {
     "none": lambda rng: 0,
     "the paper's tone": lambda rng: tone(rng, T, 2.51, 300),
-    "40 dB": lambda rng: tone(rng, T, 100, 300.4) + noise(rng, T, 0.5),
+    "40 dB": lambda rng: tone(rng, T, 100, 300.4) + noise(T, 0.5, rng),
     "80 dB, anywhere": lambda rng: tone(rng, T, 1e4, rng.uniform(20, 600)),
     "on the carrier": lambda rng: tone(rng, T, rng.uniform(0.3, 3), 275),
     "five tones": lambda rng: sum(tone(rng, T, 30, f) for f in rng.uniform(155, 395, 5)),
-    "50 Hz mains": lambda rng: drifting_mains(rng, 49.6) + noise(rng, T, 0.5),
-    "60 Hz mains": lambda rng: drifting_mains(rng, 60.2) + noise(rng, T, 0.5),
+    "50 Hz mains": lambda rng: drifting_mains(rng, 49.6) + noise(T, 0.5, rng),
+    "60 Hz mains": lambda rng: drifting_mains(rng, 60.2) + noise(T, 0.5, rng),
     "spikes": lambda rng: spikes(rng, 3, 1000) + tone(rng, T, 30, 250),
-    "crackle": lambda rng: spikes(rng, 150, 30) + noise(rng, T, 0.3),
+    "crackle": lambda rng: spikes(rng, 150, 30) + noise(T, 0.3, rng),
     "a pulse": lambda rng: (abs(T - rng.uniform(0, 0.6)) < 0.025) * (9 + tone(rng, T, 20, 230)),
     "a track circuit": lambda rng: (8 * T % 1 < 0.5) * tone(rng, T, 3, 420),
     "crosstalk": lambda rng: 0.2 * anywhere(rng, 14, T),
@@ -56,7 +57,7 @@ def test_every_command_is_read(rng, name):
 def test_any_rate_with_a_wrong_clock(rng, rate, pace):
     t = clock(0.9, rate)
     for command in rng.permutation(16)[:4] + 1:
-        volts = anywhere(rng, command, t * pace) + tone(rng, t, 100, 300.4) + noise(rng, t, 0.2)
+        volts = anywhere(rng, command, t * pace) + tone(rng, t, 100, 300.4) + noise(t, 0.2, rng)
         record = ref.decode(volts, rate)[0]
         assert record.command == command
         assert record.carrier_hz == pytest.approx(275 * pace, abs=0.06)
@@ -78,7 +79,7 @@ def test_extreme_scales(rng, level, times):
 
 def test_a_record_describes_signal_and_interference(rng):
     volts = 2 * anywhere(rng, 12, T) + tone(rng, T, 50, 249.3) + tone(rng, T, 8, 351)
-    (record,) = read_windows([volts + noise(rng, T, 1)])
+    (record,) = read_windows([volts + noise(T, 1, rng)])
     assert (record.start, record.end, record.reason, record.has_impulse) == (0, 0.6, None, False)
     assert (record.command, record.aspect, record.row, record.bits) == (12, "green", 11, "0011")
     assert (record.freight_kmh, record.passenger_kmh, record.high_speed_kmh) == (90, 160, 200)
@@ -89,7 +90,7 @@ def test_a_record_describes_signal_and_interference(rng):
 
 
 def test_amplitude_and_margin_follow_plain_least_squares(rng):
-    volts = anywhere(rng, 5, T) + tone(rng, T, 20, 300.4) + noise(rng, T, 1.3)
+    volts = anywhere(rng, 5, T) + tone(rng, T, 20, 300.4) + noise(T, 1.3, rng)
     (record,) = read_windows([volts])
     amplitude, explained = ref.least_squares(volts, 5, [300.4])
     assert record.amplitude == pytest.approx(amplitude, rel=0.03)
@@ -102,7 +103,7 @@ def test_amplitude_and_margin_follow_plain_least_squares(rng):
 
 
 def test_amplitude_scatters_no_more_than_noise_demands(rng):
-    records = read_windows(anywhere(rng, 10, T) + noise(rng, T, 1) for _ in range(200))
+    records = read_windows(anywhere(rng, 10, T) + noise(T, 1, rng) for _ in range(200))
     amplitudes = [record.amplitude for record in records]
     in_band_samples = 0.8 * 5000 * 2 * ref.WORD_S
     assert np.mean(amplitudes) == pytest.approx(1, abs=0.02)

@@ -4,19 +4,9 @@ import itertools
 
 import numpy as np
 import pytest
-from cdma_reference import (
-    ALL_WORDS,
-    WORDS,
-    anywhere,
-    clock,
-    commands,
-    decode,
-    noise,
-    read_windows,
-    tone,
-    wave,
-)
+from cdma_reference import ALL_WORDS, WORDS, anywhere, commands, decode, read_windows, tone, wave
 from scipy.signal import butter, sosfilt
+from support import clock, noise
 
 T = clock(0.6)
 
@@ -29,11 +19,11 @@ def rng():
 def narrow_noise(rng):
     middle_hz = rng.uniform(170, 380)
     sections = butter(2, [middle_hz - 8, middle_hz + 8], "bandpass", fs=5000, output="sos")
-    return sosfilt(sections, noise(rng, clock(1), 30))[-T.size :]
+    return sosfilt(sections, noise(clock(1), 30, rng))[-T.size :]
 
 
 NO_COMMAND = {
-    "noise": lambda rng: noise(rng, T, 10 ** rng.uniform(-3, 3)),
+    "noise": lambda rng: noise(T, 10 ** rng.uniform(-3, 3), rng),
     "narrow noise": narrow_noise,
     "a bare carrier": lambda rng: tone(rng, T, 10 ** rng.uniform(-1, 3), 275),
     "tones on a word's lines": lambda rng: sum(
@@ -58,7 +48,7 @@ def test_no_signal_means_occupied(rng, name):
 
 
 def test_only_a_command_word_reads_as_that_command(rng):
-    records = read_windows(anywhere(rng, word, T) + noise(rng, T, 0.3) for word in ALL_WORDS)
+    records = read_windows(anywhere(rng, word, T) + noise(T, 0.3, rng) for word in ALL_WORDS)
     # Nothing marks a word's first bit, so its bits in rotation are the very same signal.
     expected = [row + 1 if bits in 2 * WORDS[row + 1][1] else None for row, bits in ALL_WORDS]
     assert commands(records) == expected
@@ -77,7 +67,7 @@ def test_a_change_at_any_point_gives_one_of_the_two_or_none(rng):
             rng.uniform(1, 4) * anywhere(rng, before, T),
             rng.uniform(1, 4) * anywhere(rng, after, T),
         )
-        + noise(rng, T, rng.choice([0.01, 1]))
+        + noise(T, rng.choice([0.01, 1]), rng)
         for before, after in pairs
     )
     assert all(r.command in (None, *pair) for r, pair in zip(records, pairs, strict=True))
@@ -90,7 +80,7 @@ def test_a_command_that_comes_and_goes_makes_no_fourth(rng):
     for triple in triples:
         part = np.searchsorted(rng.uniform(0, 0.2) + np.array([0, 0.4]), T)
         windows.append(np.choose(part, [rng.uniform(1, 3) * anywhere(rng, c, T) for c in triple]))
-    records = read_windows(window + noise(rng, T, 0.7) for window in windows)
+    records = read_windows(window + noise(T, 0.7, rng) for window in windows)
     assert all(r.command in (None, *sent) for r, sent in zip(records, triples, strict=True))
 
 
@@ -114,13 +104,13 @@ def test_crosstalk_below_the_level_is_named_but_no_command(rng, volts):
 
 
 def test_residual_and_margin_move_the_limits(rng):
-    volts = 0.5 * anywhere(rng, 5, T) + noise(rng, T, 0.7)
+    volts = 0.5 * anywhere(rng, 5, T) + noise(T, 0.7, rng)
     assert commands(decode(volts, level_fraction=0.3)) == [5]
     assert decode(volts, level_fraction=0.3, margin=50)[0].reason == "ambiguous"
 
 
 def test_noise_is_told_from_a_quiet_track(rng):
-    records = read_windows(noise(rng, T, volts) for volts in (0.5, 20))
+    records = read_windows(noise(T, volts, rng) for volts in (0.5, 20))
     assert [record.reason for record in records] == ["no-signal", "noise"]
 
 

@@ -5,9 +5,10 @@ import json
 
 import numpy as np
 import pytest
-from cdma_reference import clock, decode, read_windows, wave
+from cdma_reference import decode, read_windows, wave
 from click.testing import CliRunner
 from gnuradio import trc
+from support import clock
 
 from gnuradio.trc.cli.decode import decode as decode_command
 from gnuradio.trc.cli.simulate import simulate as simulate_command

@@ -13,20 +13,12 @@ RATE = 5000
 CIRCUIT = "--system trc --carrier 420 --modulation 8 --level 0.042"
 
 
-def times(seconds, rate=RATE):
-    return np.arange(round(seconds * rate)) / rate
-
-
 def tone(t, volts, hertz, phase=0.3):
     return volts * np.cos(2 * np.pi * hertz * t + phase)
 
 
 def keyed(t, volts, carrier, modulation):
     return tone(t, volts, carrier) * ((modulation * t + 0.2) % 1 < 0.5)
-
-
-def noise(t, volts, seed=0):
-    return volts * np.sqrt(1 / (t[1] * RATE)) * np.random.default_rng(seed).standard_normal(t.size)
 
 
 def comb(t, hertz, volts_by_order):

@@ -3,11 +3,12 @@
 import numpy as np
 import pytest
 from gnuradio import trc
-from surveyed import CIRCUIT, RATE, Page, comb, during, keyed, noise, run, times, tone, written
+from support import clock, noise
+from surveyed import CIRCUIT, RATE, Page, comb, during, keyed, run, tone, written
 
 from gnuradio.trc.reporting import page
 
-T = times(20)
+T = clock(20)
 SIGNAL = keyed(T, 0.06, 420, 8)
 CLEAR = SIGNAL + tone(T, 0.1, 50) + noise(T, 0.05)
 FAULT = during(T, 8.3, 14.3)

@@ -8,14 +8,15 @@ from datetime import UTC, datetime, time
 import numpy as np
 import pytest
 from gnuradio import trc
-from surveyed import CIRCUIT, RATE, Page, during, keyed, noise, run, times, tone, written
+from support import clock, noise
+from surveyed import CIRCUIT, RATE, Page, during, keyed, run, tone, written
 
 from gnuradio.trc.live.recorder import wav_header
 from gnuradio.trc.reporting import summary
 from gnuradio.trc.reporting.clock import Clock, moment_from
 from gnuradio.trc.reporting.traces import Spectrogram
 
-T = times(16)
+T = clock(16)
 TRAIN = keyed(T, 0.1, 420, 8) * ~during(T, 5, 11) + tone(T, 0.2, 50) + noise(T, 0.02)
 NAME = "<img src=x onerror=alert(1)>&{{7*7}}$_$\x1b.wav"
 
@@ -79,7 +80,7 @@ def test_a_recording_with_no_signal_or_no_end_still_gets_its_page(tmp_path):
 
 def test_a_flood_of_events_is_cut_down_to_the_rare_ones(tmp_path, monkeypatch):
     monkeypatch.setattr(summary, "MOST_EVENT_ROWS", 4)
-    t = times(60)
+    t = clock(60)
     volts = keyed(t, 0.1, 420, 8) * (t % 8 < 5) + noise(t, 0.02)
     path = written(tmp_path / "a.wav", np.where(during(t, 58.1, 58.2), np.nan, volts))
     run("report", path, CIRCUIT + " -o", tmp_path / "a.html")
@@ -91,7 +92,7 @@ def test_a_flood_of_events_is_cut_down_to_the_rare_ones(tmp_path, monkeypatch):
 
 def test_a_long_recording_has_no_more_columns_than_a_short_one():
     spectrogram = Spectrogram(1000, 3600, 400, columns=900)
-    t = times(100, 1000)
+    t = clock(100, 1000)
     for block in range(36):
         spectrogram.push(tone(t, 2 if block == 18 else 1, 100).astype(np.float32))
     powers = spectrogram.powers_v2()

@@ -10,9 +10,10 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import trc
-from surveyed import CIRCUIT, RATE, comb, during, keyed, noise, records, run, times, tone, written
+from support import clock, noise
+from surveyed import CIRCUIT, RATE, comb, during, keyed, records, run, tone, written
 
-T = times(16)
+T = clock(16)
 TRAIN = keyed(T, 0.1, 420, 8) * np.where(during(T, 5, 11), 0.1, 1) + noise(T, 0.02)
 OTHER = keyed(T, 0.2, 580, 12)
 
@@ -167,7 +168,7 @@ def test_standard_input_gives_what_the_file_gives(train):
 
 @pytest.mark.parametrize(("rate", "hop"), [(5000, 1), (48000, 0.3)])
 def test_components_are_what_was_put_in_and_add_up_to_the_input(tmp_path, rate, hop):
-    t = times(4.5, rate)
+    t = clock(4.5, rate)
     parts = [
         keyed(t, 0.2, 420, 8),
         keyed(t, 0.15, 580, 12),

@@ -3,12 +3,13 @@
 import numpy as np
 import pytest
 from gnuradio import trc
-from surveyed import RATE, comb, during, noise, times, tone
+from support import clock, noise
+from surveyed import RATE, comb, during, tone
 
 from gnuradio.trc import _native
 from gnuradio.trc.surveying import tally
 
-T = times(10)
+T = clock(10)
 MAINS_V = {1: 0.07, 3: 0.024, 5: 0.014, 7: 0.01, 9: 0.008}
 CONVERTER_V = {k: 0.15 / np.hypot(1, (k - 10) / 2) for k in range(1, 20)}
 
@@ -26,7 +27,7 @@ def test_mains_and_its_harmonics(hertz):
 
 
 def test_mains_that_drifts_is_neither_a_converter_nor_tones():
-    t = times(60)
+    t = clock(60)
     found = surveyed(comb(t, 50 + 0.03 * np.sin(t / 4), {1: 1, 3: 0.1, 5: 0.05}) + noise(t, 1e-3))
     assert found.mains_hz == pytest.approx(50, abs=0.03)
     assert (found.converter, found.tones, found.impulses) == (None, [], 0)
@@ -45,7 +46,7 @@ def test_the_fifth_harmonic_of_a_motor_is_not_the_mains():
 
 
 def test_a_converter_that_sweeps_has_its_range_and_its_times():
-    t = times(30)
+    t = clock(30)
     converter = comb(t, 30 + 0.4 * t, CONVERTER_V) * during(t, 5, 25)
     found = surveyed(converter + noise(t, 0.1))
     assert (found.converter.lowest_hz, found.converter.highest_hz) == pytest.approx((32, 40), 0.02)
@@ -66,7 +67,7 @@ def test_a_tone_impulses_and_the_noise():
 
 
 def test_noise_is_stated_in_2500_hz_at_any_rate():
-    assert trc.survey(noise(times(4, 48000), 0.1), 48000).noise_v == pytest.approx(0.1, rel=0.05)
+    assert trc.survey(noise(clock(4, 48000), 0.1), 48000).noise_v == pytest.approx(0.1, rel=0.05)
 
 
 def test_the_tally_stays_bounded_and_keeps_its_totals():
@@ -81,7 +82,7 @@ def test_the_tally_stays_bounded_and_keeps_its_totals():
 
 
 def test_the_spectrogram_is_that_of_numpy():
-    volts = noise(times(3), 1).astype(np.float32)
+    volts = noise(clock(3), 1).astype(np.float32)
     powers = _native.Spectrogram(rate=RATE, hop=0.5, top=2000).push(volts)
     hann = 1 - np.cos(2 * np.pi * np.arange(RATE) / RATE)
     windows = np.lib.stride_tricks.sliding_window_view(volts, RATE)[:: RATE // 2]
@@ -90,7 +91,7 @@ def test_the_spectrogram_is_that_of_numpy():
 
 
 def test_a_cab_window_comes_apart_into_what_was_put_in():
-    t = times(3.2)
+    t = clock(3.2)
     code = trc.simulate(3.2, system="alsn", carrier=25, amplitude=0.2)
     mains = comb(t, 50.1, {1: 2, 3: 0.5, 5: 0.3})
     other, pulse = tone(t, 0.4, 333), 3.0 * during(t, 1.2, 1.25)

@@ -5,7 +5,8 @@ import pytest
 from gnuradio import trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from surveyed import RATE, comb, during, keyed, noise, times, tone
+from support import clock, noise
+from surveyed import RATE, comb, during, keyed, tone
 
 from gnuradio.trc.surveying import Search
 from gnuradio.trc.surveying.surveyor import Surveyor
@@ -19,7 +20,7 @@ def circuits(found):
 @pytest.mark.parametrize("carrier", [420, 480, 580, 720, 780, 4545, 5000, 5555])
 def test_every_circuit_is_found_and_measured(carrier, modulation):
     rate = 44100 if carrier > 1000 else RATE
-    t = times(4, rate)
+    t = clock(4, rate)
     volts = keyed(t, 0.1, carrier + 0.7, modulation * 1.01) + noise(t, 0.03)
     found = trc.survey(volts, rate, "trc")
     assert circuits(found) == [(carrier, modulation)]
@@ -42,7 +43,7 @@ def test_a_signal_is_found_while_the_converter_sweeps_over_it():
 
 
 def test_a_signal_is_found_beside_a_neighbour_whose_sideband_cancels_its_carrier():
-    t = times(10)
+    t = clock(10)
     neighbour = keyed(t, 0.2, 720, 12)
     fifth = 2 * np.mean(neighbour * np.exp(-2j * np.pi * 780 * t))
     own = tone(t, 0.06, 780, np.angle(-fifth)) * ((8 * t) % 1 < 0.5)
@@ -77,12 +78,12 @@ def test_the_sidebands_of_uneven_keying_are_no_further_signal(duty):
     ids=["nothing", "tone", "two tones", "hum", "comb", "close comb", "sweep", "swelling mains"],
 )
 def test_a_look_alike_is_no_signal(lure, noise_v):
-    t = times(10)
+    t = clock(10)
     assert trc.survey(lure(t) + noise(t, noise_v), RATE).signals == []
 
 
 def test_the_edges_of_a_strong_signal_are_no_further_signals_and_no_interference():
-    t = times(10)
+    t = clock(10)
     found = trc.survey(keyed(t, 1.2, 420, 12) + noise(t, 0.002), RATE)
     assert circuits(found) == [(420, 12)]
     assert (found.mains_hz, found.converter, found.tones, found.impulses) == (None, None, [], 0)
@@ -90,7 +91,7 @@ def test_the_edges_of_a_strong_signal_are_no_further_signals_and_no_interference
 
 @pytest.mark.parametrize("start", [0, 57, 61.5, 112])
 def test_a_signal_in_part_of_a_long_recording_is_found_with_its_times(start):
-    t = times(120)
+    t = clock(120)
     volts = keyed(t, 0.06, 580, 12) * during(t, start, start + 8) + noise(t, 0.15)
     (signal,) = trc.survey(volts, RATE, "trc").signals
     (span,) = signal.spans
@@ -142,7 +143,7 @@ def test_all_three_systems_at_once():
 def test_a_definition_brings_its_own_carriers(tmp_path):
     definition = tmp_path / "metro.yaml"
     definition.write_text("family: trc\ndata: {carriers: [565], modulations: [10]}")
-    t = times(4)
+    t = clock(4)
     volts = keyed(t, 0.1, 565, 10) + noise(t, 0.03)
     assert trc.survey(volts, RATE).signals == []
     found = trc.survey(volts, RATE, definition)
@@ -169,11 +170,11 @@ def test_any_chunking_gives_the_same_survey(cuts):
 
 
 def test_damage_is_listed_and_the_rest_is_surveyed():
-    t = times(20)
+    t = clock(20)
     volts = keyed(t, 0.1, 420, 8) + noise(t, 0.05)
     volts[during(t, 4.2, 5.5)] = np.nan
     volts[during(t, 10, 13)] = 0
-    volts[during(t, 16, 17)] = np.clip(tone(times(1), 9, 50), -1, 1)
+    volts[during(t, 16, 17)] = np.clip(tone(clock(1), 9, 50), -1, 1)
     found = trc.survey(volts, RATE, "trc")
     damage = {d.reason: [(span.start, span.end) for span in d.spans] for d in found.damage}
     assert damage == {"not-a-number": [(4, 6)], "silence": [(10, 13)], "clipping": [(16, 17)]}
@@ -181,7 +182,7 @@ def test_damage_is_listed_and_the_rest_is_surveyed():
 
 
 def test_what_cannot_be_looked_for_is_said():
-    found = trc.survey(tone(times(0.5, 400), 1, 50), 400)
+    found = trc.survey(tone(clock(0.5, 400), 1, 50), 400)
     assert found.mains_hz == pytest.approx(50, abs=0.05)
     assert "too low to look for 420, 480" in found.notes[0]
     assert "too short to look for trc" in found.notes[1]
