@@ -40,7 +40,7 @@ struct Track {
                       : dice.scale(std::max(s.window_s / 100, 1.001 / s.rate_hz), s.window_s);
         s.level_v = draw_level_v(dice);
         s.full_scale_v = draw_full_scale_v(dice, s.level_v);
-        s.shunt_fraction = dice.between(0.05, 0.95);
+        s.level_fraction = dice.between(0.05, 0.95);
         s.tolerance_hz = dice.chance(0.5) ? 0 : s.modulation_hz * dice.scale(1e-6, 0.5);
         s.formula = dice.chance(0.9) ? "exact" : "printed";
         s.failures_per_hour = dice.scale(1e-30, 1e-2);
@@ -102,7 +102,7 @@ struct Alsn {
         s.receiver = dice.one_of({"auto", "joint", "nonlinear"});
         s.window_s = dice.scale(2, 8);
         s.hop_s = dice.scale(0.02, s.window_s);
-        s.residual = dice.between(0.05, 1);
+        s.level_fraction = dice.between(0.05, 1);
         s.tolerance_s = dice.scale(0.005, 0.1);
         s.margin_nats = dice.between(0, dice.one_of({10.0, 100.0}));
         for (double& prior : s.priors)
@@ -147,7 +147,7 @@ struct CdmaInput {
         s.rate_hz = draw_rate_hz(dice, 1000);
         s.level_v = draw_level_v(dice);
         s.full_scale_v = draw_full_scale_v(dice, s.level_v);
-        s.residual = dice.between(0.01, 1);
+        s.level_fraction = dice.between(0.01, 1);
         const int count = dice.one_of({1, 2, 16});
         for (int row = 0; row < count; ++row)
             s.commands.emplace_back(row, dice.one_of({"0001", "0011", "0111"}), "go", 1, 2, 3);
