@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import bisect
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .causes import TITLES, Diagnosis, median_of
@@ -42,21 +42,34 @@ class TrackDiagnosis(Diagnosis):
     def _is_low(self, record: Any) -> bool:
         return not record.present and record.amplitude < self._low_v
 
-    def _stays_absent(self, record: Any) -> bool:
-        """Whether the signal is missing from a whole window before or after this one too."""
+    def _line_hz(self, record: Any) -> float | None:
+        """Where the window's line is, if it is strong enough to blame."""
+        return record.line_hz if (record.line_v or 0) > self.reception.threshold_v else None
+
+    def _neighbours(self, record: Any) -> Iterator[Any]:
+        """The whole windows before and after this one."""
         window_s = record.end - record.start
-        margins = [record.margin_nats]
         for end_s in (record.end - window_s, record.end + window_s):
             index = bisect.bisect(self._ends_s, end_s + 1e-6) - 1
             other = self.reception.records[max(index, 0)]
-            if abs(other.end - end_s) < window_s / 2 and self._is_low(other):
-                margins.append(other.margin_nats)
-        return len(margins) > 1 and sum(margins) < _LASTINGLY_ABSENT_NATS
+            if abs(other.end - end_s) < window_s / 2:
+                yield other
+
+    def _stays_absent(self, record: Any) -> bool:
+        """Whether the signal is missing from a whole window before or after this one too."""
+        low = [record, *filter(self._is_low, self._neighbours(record))]
+        return len(low) > 1 and sum(each.margin_nats for each in low) < _LASTINGLY_ABSENT_NATS
+
+    def _lasting_noise_v(self, record: Any) -> float:
+        """An impulse raises its own window's noise, so only what a neighbour has too counts."""
+        own_v = record.noise_v or 0
+        beside_v = [other.noise_v for other in self._neighbours(record) if other.noise_v]
+        return min(own_v, max(beside_v, default=own_v))
 
     def kind_of_sound(self, record: Any) -> str | None:
         if record.reason == "residual":
             return "signal-fell"
-        noise_v = record.noise_v or 0
+        noise_v = self._lasting_noise_v(record)
         is_noisier = self.is_noisier(record)
         has_impulse = (record.impulse_v or 0) > max(
             _IMPULSE_OVER_NOISE * noise_v, 2 * self._usual_impulse_v, 3 * record.amplitude
@@ -75,7 +88,7 @@ class TrackDiagnosis(Diagnosis):
         is_absent = (is_far_down and not has_line) or self._stays_absent(record)
         if (self._is_low(record) and is_absent) or record.reason == "fading":
             return "signal-fell"
-        is_crowded = record.reason == "interference" and record.amplitude > 1.5 * self.level_v
+        is_crowded = record.reason == "interference" and record.amplitude > self.level_v
         if has_line or is_crowded:
             return self.source_of_line(record)[0]
         if is_noisier:
@@ -90,7 +103,7 @@ class TrackDiagnosis(Diagnosis):
 
     def source_of_line(self, record: Any) -> tuple[str, int]:
         """The kind of the line on the signal, and its order as a harmonic."""
-        line_hz, slack_hz = record.line_hz, 0
+        line_hz, slack_hz = self._line_hz(record), 0
         if line_hz is None:
             line_hz, slack_hz = (
                 self.reception.carrier_hz,
@@ -144,9 +157,9 @@ class TrackDiagnosis(Diagnosis):
     def _describe_line(self, kind: str, records: Sequence[Any]) -> Cause:
         order = Counter(self.source_of_line(r)[1] for r in records).most_common(1)[0][0]
         own = [record for record in records if self.source_of_line(record)[1] == order]
-        worst = self.most_telling(kind, [r for r in own if r.line_hz is not None] or own)
+        worst = self.most_telling(kind, [r for r in own if self._line_hz(r)] or own)
         subject = line_name(kind, order)
-        if worst.line_hz is None:
+        if not self._line_hz(worst):
             headline = "lines of no known source" if kind == "tone" else subject
             return Cause(kind, f"{headline} lay beside the carrier")
 
