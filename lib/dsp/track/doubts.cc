@@ -15,6 +15,7 @@ constexpr float comb_share = 0.4F;
 constexpr int least_comb_teeth = 5;
 // A line that is off for this much of the window has not been there all along.
 constexpr double brief_off_share = 0.3;
+constexpr double least_keying_nats = 6;
 constexpr double tail_share = 0.3;
 constexpr double faded_share = 0.4;
 constexpr double fading_sigmas = 4;
@@ -89,6 +90,34 @@ bool Doubter::lacks_main_line(Observer& observer)
     return false;
 }
 
+bool Doubter::has_even_pair(Observer& observer, double order)
+{
+    if (count_sidebands(observer, order, 1) < 2)
+        return false;
+    const float ratio =
+        std::abs(unexplained_v(observer, order, true) / unexplained_v(observer, -order, true));
+    return ratio > 0.5F && ratio < 2;
+}
+
+bool Doubter::is_keyed_otherwise(Observer& observer, double modulation_hz)
+{
+    const KeyedCarrier& signal = *observer.fit().model().signal;
+    const double order = modulation_hz / signal.modulation_hz;
+    if (std::abs(order - 1) < 0.15 || modulation_hz > observer.band().flat_hz())
+        return false;
+    // Keying puts the two sidebands in mirrored phases about the carrier's.
+    const cfloat mirror = std::polar(1.0F, 2 * std::arg(signal.amplitude_v));
+    const auto size_v = [mirror](cfloat upper_v, cfloat lower_v) {
+        return std::abs(upper_v + mirror * std::conj(lower_v)) / 2;
+    };
+    const float other_v =
+        size_v(unexplained_v(observer, order, false), unexplained_v(observer, -order, false));
+    const float own_v = size_v(signal.line_v(1) + unexplained_v(observer, 1, false),
+                               signal.line_v(-1) + unexplained_v(observer, -1, false));
+    return other_v > own_v &&
+           2 * square<double>(other_v) * observer.fit().line_energy() > least_keying_nats;
+}
+
 bool Doubter::has_foreign_lines(Observer& observer)
 {
     for (int order = -1; order <= 1; ++order)
@@ -116,6 +145,9 @@ const char* Doubter::find_doubt(Observer& observer, const std::vector<KeyedCarri
     for (const KeyedCarrier& other : adjacent)
         if (could_supply(other, *model.signal, observer.band().window_s()))
             return "wrong-modulation";
+    for (const double modulation_hz : observer.circuit().modulations_hz)
+        if (is_keyed_otherwise(observer, modulation_hz))
+            return "wrong-modulation";
     // Half the keying, centred midway between two main lines, supplies those two.
     const cfloat sideband_v = model.signal->line_v(1);
     for (const int side : {-1, 1})
@@ -124,7 +156,7 @@ const char* Doubter::find_doubt(Observer& observer, const std::vector<KeyedCarri
             return "wrong-carrier";
     // Keying at a half, a third or a fifth of the frequency has sidebands where the signal's are.
     for (const double divisor : {2, 3, 5})
-        if (count_sidebands(observer, 1 / divisor, 1) == 2)
+        if (has_even_pair(observer, 1 / divisor))
             return "wrong-modulation";
     // So has a comb of that spacing, whose further lines are as strong as its nearest.
     int teeth = count_sidebands(observer, 2, comb_share);

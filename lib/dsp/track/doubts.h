@@ -21,6 +21,10 @@ private:
     cfloat unexplained_v(Observer& observer, double order, bool with_families);
     //! Whether one of the signal's three main lines is not in the input, only cancelled in the fit.
     bool lacks_main_line(Observer& observer);
+    //! Whether like lines at plus and minus `order` stand above the first sidebands.
+    bool has_even_pair(Observer& observer, double order);
+    //! Whether the carrier has stronger sidebands of that keying than of its own.
+    bool is_keyed_otherwise(Observer& observer, double modulation_hz);
     //! Whether the signal leaves a part of any of its main lines unexplained.
     bool has_foreign_lines(Observer& observer);
     //! Of the lines at plus and minus `order`, how many stand above that share of a first sideband.

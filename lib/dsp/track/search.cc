@@ -153,9 +153,16 @@ void BandSearch::place_signal()
 
 void BandSearch::shape_signal()
 {
+    // A better shape gives better timing, and that in turn a better shape.
+    for (int round = 0; round < most_rounds && reshape_signal(); ++round) {
+    }
+}
+
+bool BandSearch::reshape_signal()
+{
     const KeyedCarrier signal = *d_fit.model().signal;
     if (d_fit.prices().signal_energy_nats(std::abs(signal.amplitude_v)) < least_shaping_nats)
-        return;
+        return false;
 
     // The amplitudes that the signal's lines really have, with its timing taken out.
     constexpr int highest = 5;
@@ -185,12 +192,16 @@ void BandSearch::shape_signal()
             best.shape = shape;
         }
     };
-    for (const KeyingShape& filter : filters)
-        consider(filter, signal.shape.duty);
+    // The duty comes first: a filter can mimic its effect on the odd sidebands, but not on the
+    // even.
     for (const float duty : duties)
         consider(best.shape, duty);
-    if (best_nats > gain_nats(signal.shape) && d_fit.try_signal(best) > 0)
-        refine_signal();
+    for (const KeyingShape& filter : filters)
+        consider(filter, best.shape.duty);
+    if (best_nats <= gain_nats(signal.shape) || d_fit.try_signal(best) == 0)
+        return false;
+    refine_signal();
+    return true;
 }
 
 BandSearch::Candidate BandSearch::strongest_line(double sweep_hz_per_s, const Gate& gate)

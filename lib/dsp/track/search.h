@@ -41,6 +41,7 @@ private:
     float free_share(double frequency_hz) const;
     KeyedCarrier best_on_grid();
     void refine_signal();
+    bool reshape_signal();
     Candidate strongest_line(double sweep_hz_per_s, const Gate& gate = {});
     Candidate next_line();
     bool is_broad(double frequency_hz, double peak_nats) const;
