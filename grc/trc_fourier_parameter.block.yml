@@ -31,8 +31,8 @@ parameters:
   dtype: real
   default: '0.5'
   hide: part
-- id: tolerance
-  label: Tolerance (Hz)
+- id: carrier_tolerance
+  label: Carrier Tolerance (Hz)
   dtype: real
   default: '0'
   hide: part
@@ -74,11 +74,11 @@ templates:
         modulation=${modulation},
         level=${level},
         level_fraction=${level_fraction},
-        tolerance=${tolerance},
+        carrier_tolerance=${carrier_tolerance},
         system=${system},
     )
   callbacks:
-  - "configure(**{'rate': ${rate}, 'window': ${window}, 'carrier': ${carrier}, 'modulation': ${modulation}, 'tolerance': ${tolerance}})"
+  - "configure(**{'rate': ${rate}, 'window': ${window}, 'carrier': ${carrier}, 'modulation': ${modulation}, 'carrier_tolerance': ${carrier_tolerance}})"
   - set_level(${level})
   - set_level_fraction(${level_fraction})
 
@@ -100,7 +100,7 @@ documentation: |-
     Modulation: keying frequency, Hz.
     Level: the weakest signal that must be received, V peak.
     Level Fraction: a signal below this share of the level is a shunt's residual.
-    Tolerance: how far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.
+    Carrier Tolerance: how far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.
     System: trc, or a definition file that lists the carriers of adjacent circuits.
 
 file_format: 1

@@ -29,8 +29,8 @@ parameters:
   dtype: real
   default: '0.5'
   hide: part
-- id: tolerance
-  label: Tolerance (Hz)
+- id: carrier_tolerance
+  label: Carrier Tolerance (Hz)
   dtype: real
   default: '0'
   hide: part
@@ -104,7 +104,7 @@ templates:
         modulation=${modulation},
         level=${level},
         level_fraction=${level_fraction},
-        tolerance=${tolerance},
+        carrier_tolerance=${carrier_tolerance},
         hop=${hop},
         full_scale=${full_scale},
         formula=${formula},
@@ -112,7 +112,7 @@ templates:
         system=${system},
     )
   callbacks:
-  - "configure(**{'rate': ${rate}, 'window': ${window}, 'carrier': ${carrier}, 'modulation': ${modulation}, 'tolerance': ${tolerance}, 'hop': ${hop}})"
+  - "configure(**{'rate': ${rate}, 'window': ${window}, 'carrier': ${carrier}, 'modulation': ${modulation}, 'carrier_tolerance': ${carrier_tolerance}, 'hop': ${hop}})"
   - set_level(${level})
   - set_level_fraction(${level_fraction})
   - set_full_scale(${full_scale})
@@ -140,7 +140,7 @@ documentation: |-
     Modulation: keying frequency, Hz.
     Level: the weakest signal that must be received, V peak.
     Level Fraction: a signal below this share of the level is a shunt's residual.
-    Tolerance: how far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.
+    Carrier Tolerance: how far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.
     Hop: time from one window to the next, s; 0 for the window.
     Full Scale: where the input clips, V; 0 if unknown.
     Formula: xi: 'exact', or the paper's as 'printed', for study only.

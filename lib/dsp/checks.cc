@@ -34,6 +34,15 @@ void require_rate(double rate_hz)
     require_between("rate", rate_hz, lowest_rate_hz, highest_rate_hz, "Hz");
 }
 
+void require_frequencies(const char* name, const std::vector<double>& values_hz, double most_hz)
+{
+    constexpr std::size_t most_listed = 64;
+    require(values_hz.size() <= most_listed,
+            std::string(name) + " may have at most " + text(most_listed) + " entries");
+    for (const double value_hz : values_hz)
+        require_between(name, value_hz, 1, most_hz, "Hz");
+}
+
 void require_volts(const char* name, double volts)
 {
     require_between(name, volts, 0, most_volts, "V");

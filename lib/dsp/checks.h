@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+#include <vector>
 
 namespace gr::trc::dsp {
 
@@ -16,6 +17,8 @@ void require(bool holds, const std::string& message);
 void require_between(const char* name, double value, double least, double most,
                      const char* unit = "");
 void require_rate(double rate_hz);
+void require_frequencies(const char* name, const std::vector<double>& values_hz,
+                         double most_hz = highest_rate_hz);
 //! A voltage that may be 0, for "off".
 void require_volts(const char* name, double volts);
 void require_level(double level_v);

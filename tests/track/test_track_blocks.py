@@ -1,27 +1,14 @@
 """The blocks under the scheduler: any chunking, any scale, any settings."""
 
 import json
-import time
 
 import numpy as np
 import pytest
 from gnuradio import blocks, gr, trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from track_scenes import (
-    CIRCUIT,
-    LEVEL,
-    RATE,
-    clock,
-    column,
-    decode,
-    keyed,
-    noise,
-    run_block,
-    run_fig1,
-    states,
-    tags_of,
-)
+from support import RATE, clock, noise, wait_for
+from track_scenes import CIRCUIT, LEVEL, column, decode, keyed, run_block, run_fig1, states, tags_of
 
 PASSAGE = {"interference": "paper", "amplitude": 0.1, "arrives": 3.4, "converter_sweep": 0.5}
 VOLTS = trc.simulate(6, **PASSAGE)
@@ -148,24 +135,21 @@ def test_settings_change_while_running():
     source, receiver = trc.track_source(amplitude=0.1), trc.receiver(**CIRCUIT)
     graph.connect(source, blocks.throttle(gr.sizeof_float, 200 * RATE), receiver, sink)
 
-    def wait_for(state):
-        deadline = time.monotonic() + 30
+    def settles_at(state):
         sink.reset()
-        while sink.data()[-3:] != [state] * 3:
-            assert time.monotonic() < deadline
-            time.sleep(0.01)
+        wait_for(lambda: sink.data()[-3:] == [state] * 3)
 
     graph.start()
     try:
-        wait_for(1)
+        settles_at(1)
         receiver.set_carrier(580)
-        wait_for(0)
+        settles_at(0)
         source.set_carrier(580)
-        wait_for(1)
+        settles_at(1)
         with pytest.raises(trc.TrcError, match="carrier"):
             receiver.set_carrier(9000)
         assert receiver.settings()["carrier"] == 580
-        wait_for(1)
+        settles_at(1)
     finally:
         graph.stop()
         graph.wait()
@@ -179,9 +163,7 @@ def test_a_stage_takes_a_new_window_while_running(make):
     graph.connect(trc.track_source(), blocks.throttle(gr.sizeof_float, 50 * RATE), stage, sink)
     graph.start()
     stage.set_window(0.5)
-    deadline = time.monotonic() + 30
-    while len(sink.data()) < 30 * RATE and time.monotonic() < deadline:
-        time.sleep(0.05)
+    wait_for(lambda: sink.nitems_read(0) > 30 * RATE)
     graph.stop()
     graph.wait()
     last = tags_of(sink, "estimates")[-1]

@@ -14,7 +14,8 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import trc
-from track_scenes import RATE, decode
+from support import RATE
+from track_scenes import decode
 
 from gnuradio.trc.cli.grc import environment
 

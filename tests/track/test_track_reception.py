@@ -4,19 +4,8 @@ import numpy as np
 import pytest
 from gnuradio import trc
 from scipy import signal
-from track_scenes import (
-    LEVEL,
-    RATE,
-    clock,
-    column,
-    comb,
-    converter,
-    decode,
-    keyed,
-    noise,
-    sine,
-    states,
-)
+from support import RATE, clock, noise
+from track_scenes import LEVEL, column, comb, converter, decode, keyed, sine, states
 
 T = clock(6)
 

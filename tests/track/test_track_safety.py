@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 from scipy import signal
-from track_scenes import LEVEL, RATE, clock, column, comb, decode, keyed, noise, sine, states
+from support import RATE, clock, noise
+from track_scenes import LEVEL, column, comb, decode, keyed, sine, states
 
 T = clock(12)
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from gnuradio import trc
-from track_scenes import RATE
+from support import RATE
 
 
 def alone(seconds=1, rate=RATE, **settings):

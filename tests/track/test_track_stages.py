@@ -3,18 +3,8 @@
 import numpy as np
 import pytest
 from gnuradio import trc
-from track_scenes import (
-    CIRCUIT,
-    RATE,
-    clock,
-    comb,
-    decode,
-    keyed,
-    noise,
-    run_block,
-    sine,
-    tags_of,
-)
+from support import RATE, clock, noise
+from track_scenes import CIRCUIT, comb, decode, keyed, run_block, sine, tags_of
 
 T = clock(1)
 

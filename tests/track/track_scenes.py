@@ -3,14 +3,10 @@
 import numpy as np
 import pmt
 from gnuradio import blocks, gr, trc
+from support import RATE
 
-RATE = 5000
 LEVEL = 0.042
 CIRCUIT = {"carrier": 420, "modulation": 8, "level": LEVEL}
-
-
-def clock(seconds, rate=RATE):
-    return np.arange(round(seconds * rate)) / rate
 
 
 def sine(t, volts, hertz, phase=0.7):
@@ -30,11 +26,6 @@ def comb(t, hertz, volts, sweep=0.0, seed=0):
 
 def converter(t, hertz, sweep=0.0, seed=0):
     return comb(t, hertz, 0.15 / np.hypot(1, (np.arange(1, 25) - 10) / 3), sweep, seed)
-
-
-def noise(t, volts, seed=0):
-    """`volts` rms in 2500 Hz."""
-    return np.random.default_rng(seed).normal(0, volts / np.sqrt(RATE * t[1]), t.size)
 
 
 def decode(volts, rate=RATE, **settings):

@@ -14,18 +14,9 @@ namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr std::size_t most_listed = 64;
 constexpr double sideband_room_hz = 45;
 constexpr double shortest_window_s = 0.05;
 constexpr double least_window_samples = 32;
-
-void require_list(const char* name, const std::vector<double>& values_hz, double most_hz)
-{
-    require(values_hz.size() <= most_listed,
-            std::string(name) + " may have at most " + text(most_listed) + " entries");
-    for (const double value_hz : values_hz)
-        require_between(name, value_hz, 1, most_hz, "Hz");
-}
 
 const Settings& checked(const Settings& settings)
 {
@@ -33,9 +24,9 @@ const Settings& checked(const Settings& settings)
     require_between("window", settings.window_s,
                     std::max(shortest_window_s, least_window_samples / settings.rate_hz), 1, "s");
     require_volts("full_scale", settings.full_scale_v);
-    require_list("carrier", settings.carriers_hz, highest_rate_hz);
-    require_list("modulation", settings.modulations_hz, 100);
-    require_list("carrier", settings.alsn_carriers_hz, highest_rate_hz);
+    require_frequencies("carrier", settings.carriers_hz);
+    require_frequencies("modulation", settings.modulations_hz, 100);
+    require_frequencies("carrier", settings.alsn_carriers_hz);
     alsn::make_patterns(settings.timings);
     return settings;
 }

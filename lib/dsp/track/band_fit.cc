@@ -1,5 +1,7 @@
 #include "dsp/track/band_fit.h"
 
+#include "dsp/track/bursts.h"
+
 #include <algorithm>
 #include <utility>
 
@@ -12,7 +14,6 @@ constexpr double least_step_nats = 0.08;
 constexpr double longest_frequency_step = 0.4;
 constexpr double longest_sweep_step = 2.5;
 constexpr double longest_keying_step = 0.05;
-constexpr double most_blanked_share = 0.3;
 // Anything shorter is a burst.
 constexpr double least_gated_share = 0.1;
 constexpr double least_tilt_nats = 2.5;
@@ -300,24 +301,8 @@ double BandFit::review_bursts()
     for (std::size_t n = 0; n < size; ++n)
         d_misfit_nats[n] = power(d_residual[n]) * weight;
 
-    // While lines are still unfitted, a burst must stand out of them as well as of the noise.
-    constexpr float alone_nats = Prices::burst_nats + Prices::blanked_sample_nats;
-    const auto above = [&](float nats) {
-        return std::count_if(d_misfit_nats.begin(), d_misfit_nats.end(),
-                             [nats](float x) { return x > nats; });
-    };
-    float scale = 1;
-    while (above(Prices::blanked_sample_nats * 0.8F * scale) > most_blanked_share * size)
-        scale *= 1.5F;
-
     d_was_blanked = is_blanked;
-    const float fringe_nats = scale * Prices::blanked_sample_nats;
-    for (std::size_t n = 0; n < size; ++n) {
-        const bool follows = n == 0 || is_blanked[n - 1];
-        is_blanked[n] = d_misfit_nats[n] > (follows ? fringe_nats : scale * alone_nats);
-    }
-    for (std::size_t n = size; n-- > 0;)
-        is_blanked[n] |= (n + 1 == size || is_blanked[n + 1]) && d_misfit_nats[n] > fringe_nats;
+    mark_bursts(d_misfit_nats, is_blanked);
     if (is_blanked == d_was_blanked)
         return 0;
 

@@ -12,6 +12,10 @@ namespace gr::trc::dsp::track {
 class BandFit
 {
 public:
+    //! Steps are repeated until one gains less than this, but not more often than that.
+    static constexpr double settled_nats = 0.3;
+    static constexpr int most_rounds = 6;
+
     BandFit(const Circuit& circuit, Band& band);
 
     //! `samples` must outlive the fit.

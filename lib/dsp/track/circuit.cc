@@ -16,15 +16,6 @@ constexpr double least_working_rate_hz = 5000;
 constexpr double least_keying_periods = 3;
 constexpr double shortest_window_s = 0.05;
 constexpr double longest_window_s = 10;
-constexpr std::size_t most_listed = 64;
-
-void require_list(const char* name, const std::vector<double>& values_hz)
-{
-    require(values_hz.size() <= most_listed,
-            std::string(name) + " may have at most " + text(most_listed) + " entries");
-    for (const double value_hz : values_hz)
-        require_between(name, value_hz, 1, highest_rate_hz, "Hz");
-}
 
 } // namespace
 
@@ -53,12 +44,13 @@ Circuit::Circuit(const circuit_settings& settings)
     require(carrier_hz >= 4 * modulation_hz, "carrier must be at least 4 times the modulation");
     require_level(level_v);
     require_between("level_fraction", level_fraction, 0.05, 0.95);
-    require_between("tolerance", tolerance_hz, 0, modulation_hz / 2, "Hz (half the modulation)");
+    require_between("carrier_tolerance", tolerance_hz, 0, modulation_hz / 2,
+                    "Hz (half the modulation)");
     require(window_s * modulation_hz >= least_keying_periods - 1e-2,
             "window must hold three keying periods, which is " +
                 text(least_keying_periods / modulation_hz) + " s");
-    require_list("carriers", carriers_hz);
-    require_list("modulations", modulations_hz);
+    require_frequencies("carriers", carriers_hz);
+    require_frequencies("modulations", modulations_hz);
 
     window_s = size / rate_hz;
     if (tolerance_hz == 0)

@@ -112,7 +112,7 @@ void FourierStage::estimate(Observer& observer, Estimates& estimates)
     BandFit& fit = observer.fit();
     fit.start(observer.band_samples(), model);
     fit.review_bursts();
-    observer.search().place_signal();
+    observer.search().signal().place_signal();
     model = fit.model();
     estimates.free_signal_v = fit.free_signal_v();
 }

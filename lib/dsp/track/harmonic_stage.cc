@@ -73,9 +73,11 @@ void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
     BandSearch& search = observer.search();
     const auto start = [&] {
         fit.start(observer.band_samples(), model);
-        search.place_signal();
+        search.signal().place_signal();
+        // Before any blanking, which would take an uneven duty's edges for bursts.
+        search.signal().shape_signal();
         search.settle();
-        search.shape_signal();
+        search.signal().shape_signal();
     };
     start();
     // Real noise is not white: the band may hold more than the spectrum around it. Or that may be
@@ -102,7 +104,7 @@ void HarmonicStage::fit(Observer& observer, bool with_signal, Estimates& estimat
         model.signal.reset();
     observer.fit().start(observer.band_samples(), model);
     if (with_signal) {
-        search.shape_signal();
+        search.signal().shape_signal();
         d_weigher.weigh(observer, estimates);
     } else {
         search.settle();

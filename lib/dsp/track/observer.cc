@@ -1,6 +1,7 @@
 #include "dsp/track/observer.h"
 
 #include "dsp/power_step.h"
+#include "dsp/quantile.h"
 
 #include <algorithm>
 #include <array>
@@ -99,9 +100,7 @@ float Observer::local_floor_v2(double frequency_hz) const
         powers_v2[i] = d_spectrum.power_v2()[std::clamp(first + i, 0L, last)];
     // Lines may fill most of these bins, so only the lower quartile is taken for noise.
     constexpr float quartile_over_mean = 0.288F;
-    const auto quartile = powers_v2.begin() + powers_v2.size() / 4;
-    std::nth_element(powers_v2.begin(), quartile, powers_v2.end());
-    return *quartile / quartile_over_mean;
+    return quantile(powers_v2, 0.25) / quartile_over_mean;
 }
 
 void Observer::drop_peaks_of_noise()

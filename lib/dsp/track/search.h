@@ -1,10 +1,11 @@
 #pragma once
 
-#include "dsp/track/band_fit.h"
+#include "dsp/track/signal_search.h"
 
 namespace gr::trc::dsp::track {
 
-//! Finds what a fit still lacks, on a grid; the fit then refines it by Newton steps.
+//! Finds the lines and bursts that a fit still lacks, on a grid; the fit then refines them by
+//! Newton steps.
 class BandSearch
 {
 public:
@@ -13,10 +14,7 @@ public:
 
     BandSearch(const Circuit& circuit, Band& band, BandFit& fit);
 
-    //! Searches the signal's frequency and timing afresh, and keeps the better of old and new.
-    void place_signal();
-    //! Tries other duties and filters on a signal strong enough to tell them apart.
-    void shape_signal();
+    SignalSearch& signal() { return d_signal; }
     //! Adds unknown lines and bursts for as long as they pay their price (Mamandipoor et al.,
     //! "Newtonized orthogonal matching pursuit").
     void pursue_lines(std::size_t most = BandModel::most_lines);
@@ -34,14 +32,6 @@ private:
         double gain_nats = -INFINITY; // Less its price.
     };
 
-    void transform(const Wave& wave);
-    std::size_t bin_of(double frequency_hz) const;
-    //! The correlation of the transformed wave with a line, phase 0 at the window's middle.
-    cfloat correlation(double frequency_hz) const;
-    float free_share(double frequency_hz) const;
-    KeyedCarrier best_on_grid();
-    void refine_signal();
-    bool reshape_signal();
     Candidate strongest_line(double sweep_hz_per_s, const Gate& gate = {});
     Candidate next_line();
     bool is_broad(double frequency_hz, double peak_nats) const;
@@ -50,13 +40,11 @@ private:
     const Circuit& d_circuit;
     Band& d_band;
     BandFit& d_fit;
-    ComplexFft d_fft;
-    double d_grid_hz;
-    std::vector<cfloat> d_centring;
-    std::vector<float> d_power, d_hann;
+    BandGrid d_grid;
+    SignalSearch d_signal;
+    std::vector<float> d_hann;
     Wave d_wave;
     BandModel d_kept, d_trial;
-    Wave d_first_timings, d_third_timings, d_matches;
 };
 
 } // namespace gr::trc::dsp::track

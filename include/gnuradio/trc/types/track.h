@@ -47,7 +47,7 @@ struct circuit_settings : signal_settings {
         signal_settings::fields(visit);
         visit("level_fraction", level_fraction,
               "A signal below this share of the level is a shunt's residual.");
-        visit("tolerance", tolerance_hz,
+        visit("carrier_tolerance", tolerance_hz,
               "How far the carrier may be off, Hz; 0 for 0.5 %, up to 0.4 of the modulation.");
         visit("carriers", carriers_hz, "Carriers that adjacent circuits may use, Hz.");
         visit("modulations", modulations_hz, "Keying frequencies that they may use, Hz.");
