@@ -17,7 +17,8 @@ constexpr double least_ratio = 1.5;
 
 std::optional<PowerStep> find_power_step(const float* samples, std::size_t count)
 {
-    std::array<double, blocks + 1> energy_before{};
+    constexpr std::size_t edges = blocks + 1;
+    std::array<double, edges> energy_before{};
     for (std::size_t block = 0; block < blocks; ++block) {
         const float* first = samples + block * count / blocks;
         float energy = 0;

@@ -128,7 +128,8 @@ bool SignalSearch::reshape_signal()
     // The amplitudes that the signal's lines really have, with its timing taken out.
     constexpr int highest = 5;
     d_grid.transform(d_fit.weighted_residual(), d_fit.line_energy());
-    std::array<cdouble, 2 * highest + 1> lines_v;
+    constexpr int line_count = 2 * highest + 1;
+    std::array<cdouble, line_count> lines_v;
     for (int order = -highest; order <= highest; ++order)
         lines_v[order + highest] = cdouble(signal.amplitude_v * signal.shape.coefficient(order)) +
                                    cdouble(d_grid.correlation(signal.line_hz(order))) *
