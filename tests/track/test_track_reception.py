@@ -106,6 +106,7 @@ HOSTILE = {
     "a harmonic sweeping over the carrier": converter(T, 40.5, sweep=0.5),
     "a converter that starts": converter(T, 39.3) * (T > 3.4),
     "a harmonic midway between two lines": converter(T, 53),
+    "a tone where other keying has a sideband": sine(T, 0.3, 432),
     "crackle": crackle(T),
     "an offset": 50 + 5 * T,
 }

@@ -110,8 +110,11 @@ bool Doubter::is_keyed_otherwise(Observer& observer, double modulation_hz)
     const auto size_v = [mirror](cfloat upper_v, cfloat lower_v) {
         return std::abs(upper_v + mirror * std::conj(lower_v)) / 2;
     };
+    const cfloat above_v = unexplained_v(observer, order, false);
+    const cfloat below_v = unexplained_v(observer, -order, false);
+    // One line alone is no keying, however strong.
     const float other_v =
-        size_v(unexplained_v(observer, order, false), unexplained_v(observer, -order, false));
+        std::min(size_v(above_v, below_v), 1.5F * std::min(std::abs(above_v), std::abs(below_v)));
     const float own_v = size_v(signal.line_v(1) + unexplained_v(observer, 1, false),
                                signal.line_v(-1) + unexplained_v(observer, -1, false));
     return other_v > own_v &&

@@ -11,7 +11,7 @@ constexpr double fitted_variances = 2;
 // What noise gains from the fit being chosen after the fact, with a reserve. No theory gives these:
 // they are set so that `trc evaluate --study relay-failures` stays well below the failure rate.
 constexpr double amplitude_allowance_nats = 3;
-constexpr double sideband_allowance_nats = 3;
+constexpr double sideband_allowance_nats = 3.7;
 // With less than this share of the signal's energy left, a line of the fit covers the main line in
 // question. Only the far sidebands then speak, at whatever timing suits the noise.
 constexpr double least_line_share = 0.12;
