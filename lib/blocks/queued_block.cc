@@ -34,7 +34,13 @@ int queued_block::general_work(int room, gr_vector_int& available,
     d_queues.resize(outputs.size());
     if (!has_queued()) {
         const std::lock_guard lock(d_mutex);
-        take(available, inputs);
+        try {
+            take(available, inputs);
+        } catch (const std::invalid_argument& error) {
+            // Thrown on, it would end this thread alone and leave the flowgraph waiting for ever.
+            d_logger->error("{}", error.what());
+            return WORK_DONE;
+        }
     }
     for (std::size_t output = 0; output < d_queues.size(); ++output) {
         Queue& queue = d_queues[output];

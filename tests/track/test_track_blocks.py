@@ -45,6 +45,21 @@ def test_the_stages_and_the_receiver_block_give_the_records_of_decode(rate, most
     assert tags_of(sink, "record") == expected
 
 
+@pytest.mark.parametrize(("carrier", "branches"), [(420, (1, 0)), (5555, (0, 1))])
+def test_crossed_branches_or_a_carrier_that_the_windows_lack_end_the_graph(carrier, branches):
+    graph, selector, sink = gr.top_block(), trc.min_selector(), blocks.vector_sink_f()
+    windows, fourier = trc.windower(), trc.fourier_parameter(48000, carrier=carrier)
+    graph.connect(blocks.vector_source_f(VOLTS), windows, fourier)
+    for branch, port in enumerate(branches):
+        xi = trc.xi_calculator()
+        graph.connect(windows, (xi, 0))
+        graph.connect((fourier, branch), trc.harmonic_detector(), (xi, 1))
+        graph.connect(xi, (selector, port))
+    graph.connect(selector, sink)
+    graph.run()
+    assert not sink.data()
+
+
 def test_a_block_between_two_stages_is_heeded():
     volts = keyed(clock(3), 0.2) + noise(clock(3), 0.01)
     records = run_fig1(volts, between=blocks.multiply_const_ff(0.5))

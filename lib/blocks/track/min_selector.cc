@@ -27,8 +27,8 @@ private:
             Handover absent = *inputs[1].handover;
             // Crossed wires would turn every occupied track into a clear one.
             if (!present.with_signal || absent.with_signal)
-                throw std::runtime_error("min_selector: input 0 must come from the signal branch, "
-                                         "and input 1 from the no-signal branch");
+                throw std::invalid_argument("input 0 must come from the signal branch, "
+                                            "and input 1 from the no-signal branch");
             present.estimates.xi = xi_s;
             absent.estimates.xi = xi_f;
             decision = select_lesser(*present.circuit, *present.window, present.estimates,
