@@ -13,7 +13,6 @@ namespace {
 constexpr std::size_t floor_block_bins = 128;
 // Noise passes this in about one bin of 20,000, the floor's own error included.
 constexpr float least_line_snr = 12;
-constexpr float hann_noise_bins = 1.5F;
 constexpr float hann_as_gaussian = 14.2F; // The a of exp(-a t^2), t in windows.
 constexpr float tiny_v2 = 1e-36F;
 

@@ -8,6 +8,9 @@
 
 namespace gr::trc::dsp {
 
+//! The noise bandwidth of a Hann window, in bins.
+inline constexpr float hann_noise_bins = 1.5F;
+
 //! The mean of exponentially distributed powers, unmoved by a minority that are far greater.
 float robust_mean_power(const float* powers, std::size_t count);
 

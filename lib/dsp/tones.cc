@@ -22,9 +22,9 @@ struct Rotator {
     [[gnu::always_inline]] Rotator(const Phase& phase, double n, cdouble amplitude)
         : bends(phase.bend != 0)
     {
-        const double step = phase.step + 2 * phase.bend * n;
-        cdouble value = amplitude * phasor(phase.first + (phase.step + phase.bend * n) * n);
-        cdouble next = phasor(step + phase.bend);
+        const Phase here = phase.from(n);
+        cdouble value = amplitude * phasor(here.first);
+        cdouble next = phasor(here.step + phase.bend);
         const cdouble next_bend = bends ? phasor(2 * phase.bend) : 1;
         cdouble turn =
             raised_to_lanes(next) * (bends ? phasor(phase.bend * lanes * (lanes - 1)) : 1);

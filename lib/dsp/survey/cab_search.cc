@@ -27,7 +27,6 @@ constexpr int least_cdma_readings = 2;
 //! The amplitude of what fills a band, leaving out lines that lie in a minority of its parts.
 double spread_v(const Spectrum& spectrum, double centre_hz, double half_band_hz, int parts)
 {
-    constexpr double hann_noise_bins = 1.5;
     const auto edge = [&](int part) {
         const double hz = centre_hz + half_band_hz * (2.0 * part / parts - 1);
         return spectrum.power_v2() + std::lround(hz / spectrum.bin_hz());
@@ -35,7 +34,7 @@ double spread_v(const Spectrum& spectrum, double centre_hz, double half_band_hz,
     std::vector<float> powers_v2;
     for (int part = 0; part < parts; ++part)
         powers_v2.push_back(std::accumulate(edge(part), edge(part + 1), 0.0F));
-    return std::max(std::sqrt(parts * median(powers_v2) / hann_noise_bins), least_level_v);
+    return std::max(std::sqrt(parts * median(powers_v2) / double{hann_noise_bins}), least_level_v);
 }
 
 //! Windows about `step_s` apart, from the section's first sample to its last.

@@ -111,9 +111,7 @@ void expect_sidebands(Observer& observer, const KeyedCarrier& adjacent, BandMode
 void lines_without_circuits(const Observer& observer, const Estimates& estimates,
                             std::vector<Line>& lines)
 {
-    const Circuit& circuit = observer.circuit();
-    const auto own = find_keyed(observer.lines(), circuit.carrier_hz, circuit.tolerance_hz,
-                                circuit.modulation_hz);
+    const std::optional<KeyedCarrier>& own = observer.own();
     lines.clear();
     std::copy_if(observer.lines().begin(), observer.lines().end(), std::back_inserter(lines),
                  [&](const Line& line) {

@@ -20,9 +20,7 @@ void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
     };
     // Nor are the signal's second sidebands, strong at an uneven duty, keying at twice its
     // frequency.
-    const bool has_own = find_keyed(observer.lines(), circuit.carrier_hz, circuit.tolerance_hz,
-                                    circuit.modulation_hz)
-                             .has_value();
+    const bool has_own = observer.own().has_value();
     const auto look = [&](double carrier_hz, double tolerance_hz, double modulation_hz) {
         const auto keyed = find_keyed(observer.lines(), carrier_hz, tolerance_hz, modulation_hz);
         const auto is_like = [&](double other_hz, double other_modulation_hz) {

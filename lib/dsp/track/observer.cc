@@ -24,7 +24,6 @@ constexpr double taper_band_samples = 2;
 constexpr long local_reach_bins = 12;
 constexpr float least_hump_ratio = 4;
 constexpr float least_local_snr = 12;
-constexpr float hann_noise_bins = 1.5F;
 
 } // namespace
 
@@ -88,6 +87,8 @@ void Observer::take_out(const Window& window, const Impulses& impulses)
     d_spectrum.find_lines(d_lines, most_lines,
                           std::max<float>(1e-5F * rms_v, 2e-3 * d_circuit.level_v));
     drop_peaks_of_noise();
+    d_own =
+        find_keyed(d_lines, d_circuit.carrier_hz, d_circuit.tolerance_hz, d_circuit.modulation_hz);
     d_band.cut(d_spectrum, d_band_samples);
 }
 

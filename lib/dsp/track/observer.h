@@ -24,6 +24,8 @@ public:
     const Circuit& circuit() const { return d_circuit; }
     const Spectrum& spectrum() const { return d_spectrum; }
     const std::vector<Line>& lines() const { return d_lines; }
+    //! The signal, if its three main lines stand out in the spectrum.
+    const std::optional<KeyedCarrier>& own() const { return d_own; }
     Band& band() { return d_band; }
     const Band& band() const { return d_band; }
     const Wave& band_samples() const { return d_band_samples; }
@@ -55,6 +57,7 @@ private:
     std::vector<float> d_rest_v;
     std::vector<float> d_taper;
     std::vector<Line> d_lines;
+    std::optional<KeyedCarrier> d_own;
     Wave d_band_samples;
     float d_floor_v2 = 0;
     Gate d_switching;
