@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Wrong ALSN readings under each kind of interference, for each receiver.
 
 Runs of 4 to 12 s follow one another, each with a random code and transmitter, a speed within 2 %,

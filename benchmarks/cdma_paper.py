@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The experiment of Honcharov and Rybalka's Fig. 6: word errors under a 300 Hz tone.
 
 Each word has random bits and a tone of random phase. As in the paper, timing and carrier phase

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Commands missed, and commands read that were not sent, by both CDMA receivers."""
 
 from __future__ import annotations

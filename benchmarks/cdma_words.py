@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How alike the CDMA commands are at their worst timing, and how well any choice could do."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A simulated day of live input: memory, and the error of the time stamps.
 
 The samples take the whole real path (GNU Radio's audio or Soapy source, the device's process, the

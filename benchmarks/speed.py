@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Processor time and memory of every receiver, beside one made of GNU Radio's stock blocks.
 
 Prints the tables of docs/measurements.md. `--seconds` sets the length of the input.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How often the survey misses or invents a signal, and what it and a report of an hour cost.
 
 .venv/bin/python benchmarks/survey.py

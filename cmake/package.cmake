@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # What other programs and package managers need: find_package(gnuradio-trc), and a Debian package.
 
 include(CMakePackageConfigHelpers)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Finds pybind11, and says early when the extension could not be loaded beside GNU Radio's own.
 
 set(python_version ${PYTHON_VERSION_MAJOR}.${PYTHON_VERSION_MINOR})

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 # Removes what the last `cmake --install` of this build wrote. Run in the build folder.
 
 if(NOT EXISTS install_manifest.txt)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 file(GLOB_RECURSE dsp_sources CONFIGURE_DEPENDS dsp/*.cc)
 add_library(trc_dsp STATIC ${dsp_sources})
 target_include_directories(trc_dsp PUBLIC . ${PROJECT_SOURCE_DIR}/include)

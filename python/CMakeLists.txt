@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 include(${PROJECT_SOURCE_DIR}/cmake/python.cmake)
 
 set(TRC_INTERPRETER ${PYTHON_EXECUTABLE} CACHE FILEPATH "The Python that runs the trc command")

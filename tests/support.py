@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the tests of several systems share. It uses nothing of the package under test."""
 
 import time

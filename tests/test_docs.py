@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The manual works as written: its snippets run, and its links lead somewhere."""
 
 import os

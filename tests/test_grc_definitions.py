@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A block has the same settings in GRC as in Python."""
 
 import inspect

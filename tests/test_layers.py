@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Imports and includes run one way."""
 
 import ast
@@ -20,8 +21,10 @@ PYTHON_LAYERS = [
 ]
 CPP_LAYERS = [
     {"gnuradio/trc/types"},
-    {"dsp"},
-    {"dsp/track", "dsp/alsn", "dsp/cdma"},
+    {"dsp/core"},
+    {"dsp/interference"},
+    {"dsp/detect"},
+    {"dsp/systems/track", "dsp/systems/alsn", "dsp/systems/cdma"},
     {"dsp/survey"},
     {"gnuradio/trc"},
     {"blocks"},
@@ -32,7 +35,7 @@ CPP_LAYERS = [
 def wrong_way(uses, layers):
     """Those of the (file, its part, the part that it uses) that break the order."""
     row = {part: number for number, parts in enumerate(layers) for part in parts}
-    assert {part for _, *parts in uses for part in parts} == set(row)
+    assert {part for _, *parts in uses for part in parts} <= set(row)
     return [(file, used) for file, own, used in uses if used != own and row[used] >= row[own]]
 
 

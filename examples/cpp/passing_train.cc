@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // A train shunts a track circuit from 6 s to 10 s, under noise and traction current.
 #include <gnuradio/blocks/add_blk.h>
 #include <gnuradio/blocks/head.h>

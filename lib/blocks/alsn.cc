@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/generator_block.h"
 #include "blocks/receiver_block.h"
-#include "dsp/alsn/generator.h"
-#include "dsp/alsn/receiver.h"
+#include "dsp/systems/alsn/generator.h"
+#include "dsp/systems/alsn/receiver.h"
 
 #include <gnuradio/trc/alsn_receiver.h>
 #include <gnuradio/trc/alsn_source.h>

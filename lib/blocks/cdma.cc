@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/generator_block.h"
 #include "blocks/receiver_block.h"
-#include "dsp/cdma/generator.h"
-#include "dsp/cdma/paper_receiver.h"
-#include "dsp/cdma/receiver.h"
+#include "dsp/systems/cdma/generator.h"
+#include "dsp/systems/cdma/paper_receiver.h"
+#include "dsp/systems/cdma/receiver.h"
 
 #include <gnuradio/trc/cdma_paper_receiver.h>
 #include <gnuradio/trc/cdma_receiver.h>

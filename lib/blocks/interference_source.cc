@@ -1,5 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/generator_block.h"
-#include "dsp/interference.h"
+#include "dsp/interference/simulator.h"
 
 #include <gnuradio/trc/interference_source.h>
 

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
-#include "dsp/decimal.h"
+#include "dsp/core/decimal.h"
 
 #include <optional>
 #include <pmt/pmt.h>

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Receivers for railway track circuits and cab signals.
 
 A measuring tool, not certified safety equipment.

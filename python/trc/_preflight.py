@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """On import, refuses libraries that the compiled part would crash with, or silently misread."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Several circuits of one recording: which they are, and their receivers side by side."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The input of a track circuit, taken apart into waves that add up to it."""
 
 from __future__ import annotations

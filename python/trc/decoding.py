@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """From samples to records, for every system."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Writes files so that nothing is lost: not an existing file, and not on a full disk."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Seeded test signals: a system's generator plus interference."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Lower bounds on the error of any track circuit receiver, in white Gaussian noise.
 
 Each is the mean of false clear and false occupied for one window, when "signal" and "no signal"

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """One record, three ways to write it: a readable table, JSON lines and CSV."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What this copy of gr-trc was built with, and so what it can run with."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Checks of what only some uses need: GNU Radio Companion, and a sound card."""
 
 from __future__ import annotations

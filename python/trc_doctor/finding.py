@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A check's result, and the means to get one without risk to the doctor."""
 
 from __future__ import annotations

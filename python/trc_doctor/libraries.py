@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Checks of what `import gnuradio.trc` rests on."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the checks of `trc doctor`, and prints what they find."""
 
 from __future__ import annotations

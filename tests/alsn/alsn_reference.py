@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """ALSN signals in plain NumPy, and shorthands for the tests."""
 
 import numpy as np

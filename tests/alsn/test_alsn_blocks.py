@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks, and the properties that every receiver must have."""
 
 import dataclasses

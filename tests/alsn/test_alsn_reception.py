@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What is sent is read, under each kind of interference, and measured as it was sent."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """No reading is more permissive than what was sent, and a "none" says why."""
 
 from pathlib import Path

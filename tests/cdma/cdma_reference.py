@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The CDMA cab signal and its receiver's mathematics, in plain NumPy."""
 
 import numpy as np

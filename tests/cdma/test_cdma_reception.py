@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The default receiver reads what was sent, and measures it."""
 
 import cdma_reference as ref

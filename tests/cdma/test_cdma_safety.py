@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The default receiver never gives a command that was not sent, and says why it gives none."""
 
 import itertools

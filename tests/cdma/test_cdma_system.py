@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The table of commands, users' own tables, and the command line."""
 
 import csv

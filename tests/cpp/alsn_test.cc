@@ -1,11 +1,13 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // The ALSN kernels, each against its definition written out plainly.
-#include "dsp/alsn/aspect.h"
-#include "dsp/alsn/converters.h"
-#include "dsp/alsn/crackle_filter.h"
-#include "dsp/alsn/least_squares.h"
-#include "dsp/alsn/predictability.h"
-#include "dsp/alsn/templates.h"
-#include "dsp/random.h"
+#include "dsp/core/random.h"
+#include "dsp/systems/alsn/aspect.h"
+#include "dsp/systems/alsn/converters.h"
+#include "dsp/systems/alsn/crackle_filter.h"
+#include "dsp/systems/alsn/least_squares.h"
+#include "dsp/systems/alsn/predictability.h"
+#include "dsp/systems/alsn/templates.h"
 
 #include <gtest/gtest.h>
 #include <numeric>

@@ -1,7 +1,9 @@
-#include "dsp/cdma/generator.h"
-#include "dsp/cdma/paper_receiver.h"
-#include "dsp/cdma/receiver.h"
-#include "dsp/interference.h"
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/interference/simulator.h"
+#include "dsp/systems/cdma/generator.h"
+#include "dsp/systems/cdma/paper_receiver.h"
+#include "dsp/systems/cdma/receiver.h"
 
 #include <gtest/gtest.h>
 

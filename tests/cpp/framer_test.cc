@@ -1,4 +1,6 @@
-#include "dsp/framer.h"
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/core/framer.h"
 
 #include <gtest/gtest.h>
 #include <numeric>

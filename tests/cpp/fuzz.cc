@@ -1,5 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "fuzz.h"
 
+#include <cstdint>
 #include <cstring>
 #include <numeric>
 
@@ -55,23 +58,23 @@ void damage_stretch(Dice& dice, Stretch first, Stretch last, double level_v)
 
 } // namespace
 
-double draw_rate_hz(Dice& dice, double least_hz)
+double draw_rate_hz(Dice& dice, double min_hz)
 {
     if (dice.chance(0.4))
-        return std::max(least_hz, dice.one_of({5000.0, 8000.0, 11025.0, 44100.0}));
-    return dice.scale(least_hz, (dice.chance(0.05) ? 40 : 6) * least_hz);
+        return std::max(min_hz, dice.one_of({5000.0, 8000.0, 11025.0, 44100.0}));
+    return dice.scale(min_hz, (dice.chance(0.05) ? 40 : 6) * min_hz);
 }
 
 double draw_level_v(Dice& dice)
 {
-    return dice.chance(0.5) ? dice.scale(1e-3, 10) : dice.scale(1 / most_volts, most_volts);
+    return dice.chance(0.5) ? dice.scale(1e-3, 10) : dice.scale(1 / max_volts, max_volts);
 }
 
 void add_interference(Dice& dice, std::vector<float>& volts, double rate_hz, double level_v)
 {
     const double most = dice.one_of({1.0, 30.0, 1e3, 3e6});
     const auto strength_v = [&] {
-        return dice.chance(0.5) ? 0 : std::min(most_volts, level_v * dice.scale(1e-3, most));
+        return dice.chance(0.5) ? 0 : std::min(max_volts, level_v * dice.scale(1e-3, most));
     };
     const double highest_hz = 0.499 * rate_hz;
     Interference::Settings settings;

@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // Seeded input that no recording should hold, and what every receiver must make of it.
 #pragma once
 
-#include "dsp/checks.h"
-#include "dsp/interference.h"
+#include "dsp/core/checks.h"
+#include "dsp/interference/simulator.h"
 
 #include <algorithm>
 #include <cfloat>
@@ -42,8 +44,8 @@ private:
     Random d_random;
 };
 
-//! A rate from `least_hz` up: mostly low, since the cost grows with it.
-double draw_rate_hz(Dice& dice, double least_hz);
+//! A rate from `min_hz` up: mostly low, since the cost grows with it.
+double draw_rate_hz(Dice& dice, double min_hz);
 double draw_level_v(Dice& dice);
 void add_interference(Dice& dice, std::vector<float>& volts, double rate_hz, double level_v);
 //! Drop-outs, clipping, not-a-number, random bits and the like, over random stretches.

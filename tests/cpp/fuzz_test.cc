@@ -1,25 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // Every receiver, with random valid settings, on damaged and extreme input.
 #include "fuzz.h"
 
-#include "dsp/alsn/generator.h"
-#include "dsp/alsn/receiver.h"
-#include "dsp/cdma/generator.h"
-#include "dsp/cdma/paper_receiver.h"
-#include "dsp/cdma/receiver.h"
-#include "dsp/track/generator.h"
-#include "dsp/track/receiver.h"
+#include "dsp/systems/alsn/generator.h"
+#include "dsp/systems/alsn/receiver.h"
+#include "dsp/systems/cdma/generator.h"
+#include "dsp/systems/cdma/paper_receiver.h"
+#include "dsp/systems/cdma/receiver.h"
+#include "dsp/systems/track/generator.h"
+#include "dsp/systems/track/receiver.h"
 
 namespace gr::trc::dsp::fuzz {
 namespace {
 
 double draw_amplitude_v(Dice& dice, double level_v)
 {
-    return std::min(most_volts, level_v * dice.scale(0.1, dice.one_of({10.0, 5e6})));
+    return std::min(max_volts, level_v * dice.scale(0.1, dice.one_of({10.0, 5e6})));
 }
 
 double draw_full_scale_v(Dice& dice, double level_v)
 {
-    return dice.chance(0.8) ? 0 : std::min(most_volts, level_v * dice.scale(0.1, 1e4));
+    return dice.chance(0.8) ? 0 : std::min(max_volts, level_v * dice.scale(0.1, 1e4));
 }
 
 struct Track {

@@ -1,10 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // The fast kernels, each beside its plain definition.
-#include "dsp/families.h"
-#include "dsp/hermitian.h"
-#include "dsp/least_squares.h"
-#include "dsp/random.h"
-#include "dsp/resampler.h"
-#include "dsp/track/band.h"
+#include "dsp/core/hermitian.h"
+#include "dsp/core/least_squares.h"
+#include "dsp/core/random.h"
+#include "dsp/core/resampler.h"
+#include "dsp/interference/simulator.harmonic_series.h"
+#include "dsp/systems/track/band.h"
 
 #include <gtest/gtest.h>
 
@@ -104,7 +106,7 @@ TEST(Families, FindAFundamentalThatIsMissing)
     for (const int order : {10, 9, 11, 8, 12, 13})
         lines.push_back({order * 23.7, 0, 1, 1000, 0.02F});
     lines.push_back({777, 0, 1, 1000, 0.02F});
-    EXPECT_NEAR(find_family(lines).value().fundamental_hz, 23.7, 1e-6);
+    EXPECT_NEAR(find_series(lines).value().fundamental_hz, 23.7, 1e-6);
     EXPECT_FALSE(find_mains(lines));
 }
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Importance sampling against closed forms, and against plain Monte Carlo."""
 
 import numpy as np

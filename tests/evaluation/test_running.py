@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The same result from any number of workers, after an interruption, and from a cluster."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Each test breaks a copy of the install as a user's machine would, and runs the real command."""
 
 import json

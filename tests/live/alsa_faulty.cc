@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // An ALSA plugin for tests: a silent 8 kHz stereo card with the faults of a real one.
 // It overruns once after half a second of samples, and is unplugged after a second.
 

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A sound card and an SDR without hardware, behind GNU Radio's real audio and Soapy blocks."""
 
 import subprocess

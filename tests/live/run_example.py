@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a script that grcc made, through its own main(), and saves the records of its blocks.
 
 Usage: run_example.py SCRIPT RECORDS.json [the script's options]

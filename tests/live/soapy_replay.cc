@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // A SoapySDR driver for tests: a radio whose aerial is a file of real float32 samples.
 //
 // Device arguments:

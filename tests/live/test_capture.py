@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The device layer, through GNU Radio's real audio and Soapy blocks."""
 
 import time

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Every example is compiled with grcc and run; `trc grc` opens and runs them."""
 
 import json

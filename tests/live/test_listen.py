@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc listen` and `trc simulate --audio`, run as a user runs them."""
 
 import csv

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 import resource
 from contextlib import closing
 from datetime import UTC, datetime

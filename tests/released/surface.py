@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Lists what programs can rest on. As a script, it prints that list for the installed release."""
 
 import dataclasses

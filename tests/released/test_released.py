@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What users have from a release keeps working. Each folder here is one release's, unchanged."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """NumPy and MATLAB files, as NumPy, SciPy and h5py write them."""
 
 import os

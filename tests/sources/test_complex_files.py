@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF, and complex baseband against the cosine that it stands for."""
 
 import json

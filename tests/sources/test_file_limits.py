@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Long files are read, and files past a limit refused, with little memory to spare."""
 
 import json

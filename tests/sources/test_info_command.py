@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc info` and the input options, run as a user runs them."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """WAV, libsndfile's other formats and raw samples, against soundfile and plain arithmetic."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Seeded fuzzing: any well-formed table is read exactly, and no damage ends in a crash."""
 
 import os

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tables laid out as instruments and programs write them, with made-up samples at 5 kHz."""
 
 # ruff: noqa: RUF001 (the Cyrillic letters are meant)

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Rounded, jittery and broken time columns, and damaged rows."""
 
 import numpy as np

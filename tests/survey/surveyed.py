@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Waves made apart from the simulator, and the commands run on them."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """On a simulated fault of each kind, the report names the true cause."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The page itself: what it holds, its times of day, and what it refuses."""
 
 import base64

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc survey`, and what `trc decode` takes from it."""
 
 import csv

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The survey's measurements of everything but the signals, against what was put in."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The survey finds the signals that are there, and no others."""
 
 import numpy as np

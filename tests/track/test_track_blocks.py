@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks under the scheduler: any chunking, any scale, any settings."""
 
 import json

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc decode` and `trc simulate` as a user runs them, and Fig. 1 as GRC generates it."""
 
 import csv

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A signal that is there is received and measured."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Nothing but the signal clears the track."""
 
 import numpy as np

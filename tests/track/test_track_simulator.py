@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Each part of the simulator alone, against its definition."""
 
 import numpy as np

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Each block of Fig. 1 on its own, against what was put in or a NumPy reference."""
 
 import numpy as np

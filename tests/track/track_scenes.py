@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Waveforms made with NumPy alone, and ways to run blocks, for the track circuit tests."""
 
 import numpy as np

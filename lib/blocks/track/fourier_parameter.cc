@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/to_pmt.h"
 #include "blocks/track/stage_block.h"
-#include "dsp/track/components.h"
-#include "dsp/track/fourier_stage.h"
+#include "dsp/systems/track/components.h"
+#include "dsp/systems/track/fourier_stage.h"
 
 #include <gnuradio/trc/fourier_parameter.h>
 
@@ -50,7 +52,7 @@ private:
         handover.window = checked(handover.window);
         const Window& window = *handover.window;
         d_parts.clear(window.samples_v.size());
-        if (window.health == dsp::Health::sound) {
+        if (window.health == dsp::Health::valid) {
             Observer& observer = observe(handover);
             d_stage.estimate(observer, handover.estimates);
             d_parts.recover(observer, window, handover.estimates, false);
@@ -80,7 +82,7 @@ private:
     //! Stages that know no level cannot have seen an overload.
     std::shared_ptr<const Window> checked(const std::shared_ptr<const Window>& window) const
     {
-        if (window->health != dsp::Health::sound)
+        if (window->health != dsp::Health::valid)
             return window;
         Window copy = *window;
         copy.check(d_circuit->level_v);

@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/to_pmt.h"
 #include "blocks/track/stage_block.h"
-#include "dsp/line_pursuit.h"
-#include "dsp/track/components.h"
-#include "dsp/track/harmonic_stage.h"
+#include "dsp/interference/line_pursuit.h"
+#include "dsp/systems/track/components.h"
+#include "dsp/systems/track/harmonic_stage.h"
 
 #include <gnuradio/trc/harmonic_detector.h>
 
@@ -29,9 +31,9 @@ private:
     {
         Handover handover = take_over(inputs[0], d_settings.rate_hz);
         d_parts.clear(inputs[0].items.size());
-        if (handover.window->health == dsp::Health::sound && handover.circuit)
+        if (handover.window->health == dsp::Health::valid && handover.circuit)
             fit_with_circuit(handover);
-        else if (handover.window->health == dsp::Health::sound)
+        else if (handover.window->health == dsp::Health::valid)
             fit_alone(inputs[0].items, handover);
 
         pmt::pmt_t dict = pmt::make_dict();
@@ -55,7 +57,7 @@ private:
     {
         dsp::LinePursuit& pursuit = d_pursuit.suited_to(*handover.window);
         d_parts.converter_lines = pursuit.run(samples_v.data());
-        handover.estimates.converter = dsp::find_family(d_parts.converter_lines);
+        handover.estimates.converter = dsp::find_series(d_parts.converter_lines);
         d_parts.remainder = pursuit.remainder_v();
         std::transform(samples_v.begin(), samples_v.end(), d_parts.remainder.begin(),
                        d_parts.converter.begin(), std::minus());

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/to_pmt.h"
 #include "blocks/track/stage_block.h"
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/track/stage_block.h"
 
 #include <gnuradio/trc/min_selector.h>

@@ -1,4 +1,6 @@
-#include "dsp/track/receiver.h"
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/systems/track/receiver.h"
 #include "blocks/receiver_block.h"
 
 #include <gnuradio/trc/receiver.h>

@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/track/stage_block.h"
 
 #include "blocks/to_pmt.h"
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 
 namespace gr::trc {
 
@@ -84,8 +86,8 @@ Handover stage_block::take_over(const Input& input, double untagged_rate_hz)
         d_untagged_end_s += input.items.size() / untagged_rate_hz;
         window = {input.items, untagged_rate_hz, start_s, d_untagged_end_s};
     }
-    if (window.health == dsp::Health::sound)
-        window.check(handover.circuit ? handover.circuit->level_v : dsp::most_volts);
+    if (window.health == dsp::Health::valid)
+        window.check(handover.circuit ? handover.circuit->level_v : dsp::max_volts);
     handover.window = std::make_shared<const Window>(std::move(window));
     return handover;
 }

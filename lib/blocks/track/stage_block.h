@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
 #include "blocks/queued_block.h"
-#include "dsp/track/observer.h"
-#include "dsp/track/selector.h"
+#include "dsp/systems/track/observer.h"
+#include "dsp/systems/track/selector.h"
 
 namespace gr::trc {
 

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/to_pmt.h"
 #include "blocks/track/stage_block.h"
-#include "dsp/track/relay.h"
+#include "dsp/systems/track/relay.h"
 
 #include <gnuradio/trc/track_relay.h>
 

@@ -1,5 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/generator_block.h"
-#include "dsp/track/generator.h"
+#include "dsp/systems/track/generator.h"
 
 #include <gnuradio/trc/track_source.h>
 

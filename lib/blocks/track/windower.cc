@@ -1,4 +1,6 @@
-#include "dsp/track/windower.h"
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/systems/track/windower.h"
 #include "blocks/track/stage_block.h"
 
 #include <gnuradio/trc/windower.h>

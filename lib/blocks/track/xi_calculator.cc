@@ -1,5 +1,7 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "blocks/track/stage_block.h"
-#include "dsp/track/xi.h"
+#include "dsp/systems/track/xi.h"
 
 #include <gnuradio/trc/xi_calculator.h>
 
@@ -28,7 +30,7 @@ private:
         if (!inputs[1].handover || !inputs[1].handover->circuit)
             return write(0, plain_xi_v2(inputs[0].items, inputs[1].items));
         Handover handover = take_over(inputs[1], d_settings.rate_hz);
-        if (handover.window->health == dsp::Health::sound)
+        if (handover.window->health == dsp::Health::valid)
             d_calculator.calculate(observe(handover), *handover.window, handover.estimates);
         hand_over(0, handover, {handover.estimates.xi});
     }

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/background.h"
 
 #include "dsp/survey/mains.h"
@@ -7,26 +9,26 @@ namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr std::size_t most_lines = 512;
-constexpr std::size_t most_tones = 6;
+constexpr std::size_t max_lines = 512;
+constexpr std::size_t max_tones = 6;
 // Noise alone gives one line of this ratio in about a thousand sections.
-constexpr float least_lone_snr = 25;
-constexpr float least_steady_snr = 8;
-constexpr float least_line_v = 1e-5F;
-constexpr float least_converter_nats = 8;
+constexpr float min_lone_snr = 25;
+constexpr float min_steady_snr = 8;
+constexpr float min_line_v = 1e-5F;
+constexpr float min_converter_nats = 8;
 // Of the section's rms: a lesser impulse may be what is left of a strong line that drifts.
-constexpr float least_impulse_v = 0.03F;
+constexpr float min_impulse_v = 0.03F;
 // The mains drifts by this share within a section.
 constexpr double mains_drift = 1.5e-4;
 // Lines this far below the strongest may be its distortion, or the skirts of its drift.
-constexpr float least_share_of_strongest = 1e-3F;
+constexpr float min_share_of_strongest = 1e-3F;
 
 //! Counts the impulses, and takes them out of `samples_v`.
 void take_impulses(const Scan& scan, Section& section, std::vector<float>& samples_v)
 {
     for (std::size_t i = 0; i < scan.windows().size(); ++i) {
         const Impulses tall =
-            impulses_above(scan.windows()[i].impulses, section.sightings, least_impulse_v);
+            impulses_above(scan.windows()[i].impulses, section.sightings, min_impulse_v);
         tall.add_to(&samples_v[i * scan.window_size()], scan.rate_hz(), -1, true);
         section.moments[i].impulses = tall.pulses.size() + tall.spikes.size();
         section.moments[i].impulse_v = tall.peak_v();
@@ -46,7 +48,7 @@ std::vector<Line> without_skirts(const std::vector<Line>& lines)
     return kept;
 }
 
-void list_harmonics(const std::vector<Line>& lines, const Family& mains, Section& section)
+void list_harmonics(const std::vector<Line>& lines, const HarmonicSeries& mains, Section& section)
 {
     for (int order = 1; order * mains.fundamental_hz < background_top_hz; ++order)
         if (const float amplitude_v = harmonic_v(lines, mains, order); amplitude_v > 0)
@@ -54,52 +56,52 @@ void list_harmonics(const std::vector<Line>& lines, const Family& mains, Section
                 {static_cast<float>(order * mains.fundamental_hz), amplitude_v, order});
 }
 
-std::optional<Family> find_converter(const std::vector<Line>& lines)
+std::optional<HarmonicSeries> find_converter(const std::vector<Line>& lines)
 {
-    const std::optional<Family> family = find_family(lines);
+    const std::optional<HarmonicSeries> series = find_series(lines);
     // A motor's current has its fundamental and few harmonics; a comb needs more lines.
-    const bool is_sure = family && (family->evidence_nats >= least_converter_nats ||
-                                    family->order_of(lines.front()) == 1);
-    return is_sure ? family : std::nullopt;
+    const bool is_sure = series && (series->evidence_nats >= min_converter_nats ||
+                                    series->order_of(lines.front()) == 1);
+    return is_sure ? series : std::nullopt;
 }
 
 //! A steady converter is measured over the whole section, and one that sweeps in each window.
 void follow_converter(const Scan& scan, const std::vector<Line>& lines,
-                      const std::optional<Family>& mains, const std::optional<Family>& steady,
-                      float least_v, Section& section)
+                      const std::optional<HarmonicSeries>& mains,
+                      const std::optional<HarmonicSeries>& steady, float min_v, Section& section)
 {
     const auto strongest = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
         return steady && steady->order_of(line);
     });
-    std::vector<std::optional<Family>> families;
+    std::vector<std::optional<HarmonicSeries>> series;
     for (const Scan::Window& window : scan.windows()) {
         std::vector<Line> rest = without(foreign_lines(window.lines, section.sightings), mains);
         rest.erase(std::remove_if(rest.begin(), rest.end(),
                                   [&](const Line& line) {
-                                      return std::abs(line.amplitude_v) < least_v ||
+                                      return std::abs(line.amplitude_v) < min_v ||
                                              line.frequency_hz > background_top_hz;
                                   }),
                    rest.end());
-        families.push_back(find_converter(rest));
+        series.push_back(find_converter(rest));
     }
-    // One window's family may be chance, or have half the fundamental. A motor has inertia.
+    // One window's series may be chance, or have half the fundamental. A motor has inertia.
     const auto goes_on = [&](std::size_t i, std::size_t next) {
-        return next < families.size() && families[next] &&
-               std::abs(families[next]->fundamental_hz - families[i]->fundamental_hz) <
-                   0.2 * families[i]->fundamental_hz;
+        return next < series.size() && series[next] &&
+               std::abs(series[next]->fundamental_hz - series[i]->fundamental_hz) <
+                   0.2 * series[i]->fundamental_hz;
     };
-    for (std::size_t i = 0; i < families.size(); ++i) {
-        std::optional<Family> family;
-        if (families[i] && (goes_on(i, i - 1) || goes_on(i, i + 1)))
-            family = families[i];
+    for (std::size_t i = 0; i < series.size(); ++i) {
+        std::optional<HarmonicSeries> series;
+        if (series[i] && (goes_on(i, i - 1) || goes_on(i, i + 1)))
+            series = series[i];
         const bool is_steady_here = strongest != lines.end() &&
                                     scan.windows()[i].power_v2[scan.bin(strongest->frequency_hz)] >
                                         0.2F * power(strongest->amplitude_v);
-        if (is_steady_here && (!family || family->rms_v < 1.5F * steady->rms_v))
-            family = steady;
-        if (family) {
-            section.moments[i].converter_hz = family->fundamental_hz;
-            section.moments[i].converter_v = family->rms_v;
+        if (is_steady_here && (!series || series->rms_v < 1.5F * steady->rms_v))
+            series = steady;
+        if (series) {
+            section.moments[i].converter_hz = series->fundamental_hz;
+            section.moments[i].converter_v = series->rms_v;
         }
     }
 }
@@ -113,9 +115,9 @@ bool is_ripple(const Scan& scan, const Section& section, double frequency_hz)
     };
     const float beside_v2 =
         std::max(scan.steady_v2(frequency_hz - 1), scan.steady_v2(frequency_hz + 1));
-    const float least_v2 =
-        std::max(least_steady_snr * scan.steady_floor_v2(frequency_hz, 48), beside_v2 / 2);
-    return scan.steady_v2(frequency_hz) < least_v2 ||
+    const float min_v2 =
+        std::max(min_steady_snr * scan.steady_floor_v2(frequency_hz, 48), beside_v2 / 2);
+    return scan.steady_v2(frequency_hz) < min_v2 ||
            std::any_of(section.moments.begin(), section.moments.end(), is_slow_harmonic);
 }
 
@@ -124,10 +126,10 @@ void list_tones(const Scan& scan, const std::vector<Line>& lines, bool has_sweep
     std::size_t count = 0;
     for (const Line& line : lines) {
         const bool lasts = scan.steady_v2(line.frequency_hz) > 0.25F * power(line.amplitude_v);
-        if (line.snr < least_lone_snr || !lasts ||
+        if (line.snr < min_lone_snr || !lasts ||
             (has_sweep && is_ripple(scan, section, line.frequency_hz)))
             continue;
-        if (count++ < most_tones)
+        if (count++ < max_tones)
             section.tones.push_back(
                 {static_cast<float>(line.frequency_hz), std::abs(line.amplitude_v), 0});
     }
@@ -142,9 +144,9 @@ void describe_background(const Scan& scan, Spectrum& whole, Section& section)
     whole.analyse(samples_v.data());
 
     std::vector<Line> lines;
-    whole.find_lines(lines, most_lines, least_line_v);
-    const float least_v =
-        lines.empty() ? least_line_v : least_share_of_strongest * std::abs(lines[0].amplitude_v);
+    whole.find_lines(lines, max_lines, min_line_v);
+    const float min_v =
+        lines.empty() ? min_line_v : min_share_of_strongest * std::abs(lines[0].amplitude_v);
     lines = foreign_lines(without_skirts(lines), section.sightings);
     for (Line& line : lines)
         line.error_hz = std::hypot(line.error_hz, mains_drift / 3 * line.frequency_hz);
@@ -153,25 +155,25 @@ void describe_background(const Scan& scan, Spectrum& whole, Section& section)
     };
     drop_lines([](const Line& line) { return line.frequency_hz > background_top_hz; });
 
-    std::optional<Family> mains = tell_mains(lines);
+    std::optional<HarmonicSeries> mains = tell_mains(lines);
     if (mains && std::none_of(lines.begin(), lines.end(), [&](const Line& line) {
-            return line.snr > least_lone_snr && mains->order_of(line);
+            return line.snr > min_lone_snr && mains->order_of(line);
         }))
         mains.reset();
     if (mains) {
         section.mains_hz = mains->fundamental_hz;
         list_harmonics(lines, *mains, section);
         mains->error_hz += mains_drift * mains->fundamental_hz;
-        remove_family(lines, *mains);
+        remove_series(lines, *mains);
     }
 
-    constexpr double most_swept_bins = 8;
+    constexpr double max_swept_bins = 8;
     drop_lines([&](const Line& line) {
-        return std::abs(line.amplitude_v) < least_v ||
-               std::abs(line.sweep_hz_per_s) > most_swept_bins * square(whole.bin_hz());
+        return std::abs(line.amplitude_v) < min_v ||
+               std::abs(line.sweep_hz_per_s) > max_swept_bins * square(whole.bin_hz());
     });
-    const std::optional<Family> steady = find_converter(lines);
-    follow_converter(scan, lines, mains, steady, least_v, section);
+    const std::optional<HarmonicSeries> steady = find_converter(lines);
+    follow_converter(scan, lines, mains, steady, min_v, section);
     const bool has_sweep =
         std::any_of(section.moments.begin(), section.moments.end(), [&](const Moment& moment) {
             return moment.converter_hz &&

@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/cab_search.h"
 
-#include "dsp/alsn/receiver.h"
-#include "dsp/cdma/receiver.h"
-#include "dsp/quantile.h"
+#include "dsp/core/quantile.h"
+#include "dsp/systems/alsn/receiver.h"
+#include "dsp/systems/cdma/receiver.h"
 
 #include <map>
 #include <numeric>
@@ -12,7 +14,7 @@ namespace gr::trc::dsp::survey {
 namespace {
 
 // Below this share of the section's rms, a signal may be the rounding of its samples.
-constexpr double least_level_v = 1e-5;
+constexpr double min_level_v = 1e-5;
 // The first level is a guess, so a far weaker signal is heard too.
 constexpr double probing_fraction = 0.1;
 constexpr double level_over_amplitude = 0.7;
@@ -21,8 +23,8 @@ constexpr double alsn_amplitude_over_spread = 2.5;
 constexpr double cdma_half_band_hz = 120;
 constexpr double cdma_probe_step_s = 3;
 // Readings that must agree. Those of ALSN overlap; those of CDMA do not.
-constexpr int least_alsn_readings = 3;
-constexpr int least_cdma_readings = 2;
+constexpr int min_alsn_readings = 3;
+constexpr int min_cdma_readings = 2;
 
 //! The amplitude of what fills a band, leaving out lines that lie in a minority of its parts.
 double spread_v(const Spectrum& spectrum, double centre_hz, double half_band_hz, int parts)
@@ -34,7 +36,7 @@ double spread_v(const Spectrum& spectrum, double centre_hz, double half_band_hz,
     std::vector<float> powers_v2;
     for (int part = 0; part < parts; ++part)
         powers_v2.push_back(std::accumulate(edge(part), edge(part + 1), 0.0F));
-    return std::max(std::sqrt(parts * median(powers_v2) / double{hann_noise_bins}), least_level_v);
+    return std::max(std::sqrt(parts * median(powers_v2) / double{hann_noise_bins}), min_level_v);
 }
 
 //! Windows about `step_s` apart, from the section's first sample to its last.
@@ -70,14 +72,14 @@ std::optional<std::string> message_of(const cdma_record& record)
     return record.command ? std::optional(std::to_string(*record.command)) : std::nullopt;
 }
 
-//! Every window at a level that suits the probes. One message must come `least_readings` times.
+//! Every window at a level that suits the probes. One message must come `min_readings` times.
 template <class Receiver>
 std::optional<Sighting> confirm(const Scan& scan, typename Receiver::Settings settings,
-                                const std::vector<float>& probes_v, int least_readings)
+                                const std::vector<float>& probes_v, int min_readings)
 {
     if (probes_v.empty())
         return std::nullopt;
-    settings.level_v = std::max(level_over_amplitude * median(probes_v), least_level_v);
+    settings.level_v = std::max(level_over_amplitude * median(probes_v), min_level_v);
     Sighting sighting;
     std::vector<float> amplitudes_v, carriers_hz;
     std::map<std::string, int> counts;
@@ -93,7 +95,7 @@ std::optional<Sighting> confirm(const Scan& scan, typename Receiver::Settings se
             amplitudes_v.push_back(*amplitude_v);
             carriers_hz.push_back(*record.carrier_hz);
         });
-    if (most < least_readings)
+    if (most < min_readings)
         return std::nullopt;
     sighting.amplitude_v = median(amplitudes_v);
     sighting.carrier_hz = median(carriers_hz);
@@ -122,13 +124,13 @@ std::optional<Sighting> find_alsn(const Scan& scan, const Spectrum& whole, const
     const double room_s = scan.duration_s() - receiver.window_s;
     if (room_s < receiver.hop_s)
         return std::nullopt;
-    receiver.hop_s = std::min(2 * receiver.hop_s, room_s / least_alsn_readings);
+    receiver.hop_s = std::min(2 * receiver.hop_s, room_s / min_alsn_readings);
     receiver.level_v =
         alsn_amplitude_over_spread * spread_v(whole, carrier_hz, alsn_half_band_hz, 7);
 
     const auto probes_v =
         probe<alsn::Receiver>(scan, receiver, receiver.window_s, receiver.window_s);
-    auto sighting = confirm<alsn::Receiver>(scan, receiver, probes_v, least_alsn_readings);
+    auto sighting = confirm<alsn::Receiver>(scan, receiver, probes_v, min_alsn_readings);
     if (sighting) {
         sighting->system = System::alsn;
         sighting->nominal_carrier_hz = carrier_hz;
@@ -138,7 +140,7 @@ std::optional<Sighting> find_alsn(const Scan& scan, const Spectrum& whole, const
 
 std::optional<Sighting> find_cdma(const Scan& scan, const Spectrum& whole, const Settings& settings)
 {
-    if (scan.duration_s() < least_cdma_readings * cdma::window_s)
+    if (scan.duration_s() < min_cdma_readings * cdma::window_s)
         return std::nullopt;
     cdma_receiver_settings receiver;
     receiver.rate_hz = scan.rate_hz();
@@ -148,7 +150,7 @@ std::optional<Sighting> find_cdma(const Scan& scan, const Spectrum& whole, const
 
     const auto probes_v = probe<cdma::Receiver>(scan, receiver, cdma::window_s,
                                                 std::min(cdma_probe_step_s, scan.duration_s() / 4));
-    auto sighting = confirm<cdma::Receiver>(scan, receiver, probes_v, least_cdma_readings);
+    auto sighting = confirm<cdma::Receiver>(scan, receiver, probes_v, min_cdma_readings);
     if (sighting) {
         sighting->system = System::cdma;
         sighting->nominal_carrier_hz = cdma::carrier_hz;

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // Cab signals spread their power too thinly for lines to nominate them. So each receiver listens
 // to a few windows of every section, and to all of it once it has heard something.
 #pragma once

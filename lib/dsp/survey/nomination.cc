@@ -1,15 +1,17 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/nomination.h"
 
-#include "dsp/track/keyed.h"
+#include "dsp/systems/track/keyed.h"
 
 namespace gr::trc::dsp::survey {
 
 namespace {
 
 // Both sidebands must stand this far above the floor in the median spectrum, the carrier more.
-constexpr float least_sideband_ratio = 2;
-constexpr float least_carrier_ratio = 3.5F;
-constexpr float most_pair_mismatch = 0.5F; // As a natural logarithm.
+constexpr float min_sideband_ratio = 2;
+constexpr float min_carrier_ratio = 3.5F;
+constexpr float max_pair_mismatch = 0.5F; // As a natural logarithm.
 constexpr double floor_half_band_hz = 48;
 
 //! The amplitude that the weaker sideband implies, if the median spectrum has all three lines.
@@ -21,8 +23,8 @@ float steady_amplitude_v(const Scan& scan, double carrier_hz, double modulation_
     for (double hz = carrier_hz - reach_hz; hz <= carrier_hz + reach_hz; hz += 0.25) {
         const float sideband_v2 =
             std::min(scan.steady_v2(hz - modulation_hz), scan.steady_v2(hz + modulation_hz));
-        if (sideband_v2 > least_sideband_ratio * floor_v2 &&
-            scan.steady_v2(hz) > std::max(least_carrier_ratio * floor_v2, sideband_v2 / 2))
+        if (sideband_v2 > min_sideband_ratio * floor_v2 &&
+            scan.steady_v2(hz) > std::max(min_carrier_ratio * floor_v2, sideband_v2 / 2))
             best_v2 = std::max(best_v2, sideband_v2 - floor_v2);
     }
     return pi * std::sqrt(best_v2);
@@ -56,7 +58,7 @@ float paired_amplitude_v(const std::vector<Line>& lines, double carrier_hz, doub
             const double spacing_hz = (other.frequency_hz - one.frequency_hz) / std::max(steps, 1);
             if (steps > 0 &&
                 std::abs(spacing_hz / modulation_hz - 1) < track::modulation_tolerance &&
-                std::abs(std::log(implied_v(one) / implied_v(other))) < most_pair_mismatch)
+                std::abs(std::log(implied_v(one) / implied_v(other))) < max_pair_mismatch)
                 return (implied_v(one) + implied_v(other)) / 2;
         }
     }
@@ -76,9 +78,9 @@ std::vector<float> nominate(const Scan& scan, const std::vector<Line>& steady_li
         steady_v = std::max(steady_amplitude_v(scan, carrier_hz, modulation_hz),
                             paired_amplitude_v(steady_lines, carrier_hz, modulation_hz));
     std::vector<float> amplitudes_v;
-    if (brief_v > std::max(1.5F * steady_v, least_amplitude_v))
+    if (brief_v > std::max(1.5F * steady_v, min_amplitude_v))
         amplitudes_v.push_back(brief_v);
-    if (steady_v > least_amplitude_v)
+    if (steady_v > min_amplitude_v)
         amplitudes_v.push_back(steady_v);
     return amplitudes_v;
 }

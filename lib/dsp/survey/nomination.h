@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
 #include "dsp/survey/scan.h"
@@ -5,7 +7,7 @@
 namespace gr::trc::dsp::survey {
 
 //! Below this share of the section's rms, a line may be the rounding of its samples.
-inline constexpr float least_amplitude_v = 1e-5F;
+inline constexpr float min_amplitude_v = 1e-5F;
 
 /*!
  * The amplitudes at which the spectra suggest a track circuit, the greatest first: none, one, or

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/ownership.h"
 
-#include "dsp/cdma/word.h"
+#include "dsp/systems/cdma/word.h"
 
 #include <algorithm>
 
@@ -9,7 +11,7 @@ namespace gr::trc::dsp::survey {
 namespace {
 
 constexpr double headroom = 1.5;
-constexpr float least_impulse_ratio = 2;
+constexpr float min_impulse_ratio = 2;
 // Sidebands that fold back at half the rate are off the grid, and about this far out.
 constexpr double folded_offset_hz = 2000;
 // Keying that was sampled without a filter folds this many modulations over the rate, as a share of
@@ -71,25 +73,25 @@ std::vector<Line> foreign_lines(std::vector<Line> lines, const std::vector<Sight
 
 void drop_aliases(std::vector<Sighting>& signals, double rate_hz)
 {
-    double least_v = 0;
+    double min_v = 0;
     for (const Sighting& signal : signals)
-        least_v = std::max(least_v, signal.amplitude_v * alias_modulations *
-                                        signal.modulation_hz.value_or(0) / rate_hz);
-    const auto is_alias = [least_v](const Sighting& signal) {
-        return signal.system == System::track && signal.amplitude_v < least_v;
+        min_v = std::max(min_v, signal.amplitude_v * alias_modulations *
+                                    signal.modulation_hz.value_or(0) / rate_hz);
+    const auto is_alias = [min_v](const Sighting& signal) {
+        return signal.system == System::track && signal.amplitude_v < min_v;
     };
     signals.erase(std::remove_if(signals.begin(), signals.end(), is_alias), signals.end());
 }
 
-Impulses impulses_above(const Impulses& found, const std::vector<Sighting>& signals, float least_v)
+Impulses impulses_above(const Impulses& found, const std::vector<Sighting>& signals, float min_v)
 {
     for (const Sighting& signal : signals)
-        least_v += least_impulse_ratio * signal.amplitude_v;
+        min_v += min_impulse_ratio * signal.amplitude_v;
     Impulses tall;
     std::copy_if(found.pulses.begin(), found.pulses.end(), std::back_inserter(tall.pulses),
-                 [&](const Impulse& pulse) { return pulse.peak_v() > least_v; });
+                 [&](const Impulse& pulse) { return pulse.peak_v() > min_v; });
     std::copy_if(found.spikes.begin(), found.spikes.end(), std::back_inserter(tall.spikes),
-                 [&](const Spike& spike) { return std::abs(spike.volts) > least_v; });
+                 [&](const Spike& spike) { return std::abs(spike.volts) > min_v; });
     return tall;
 }
 

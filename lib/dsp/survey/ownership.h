@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
-#include "dsp/impulses.h"
+#include "dsp/interference/impulses.h"
 #include "dsp/survey/section.h"
 
 namespace gr::trc::dsp::survey {
@@ -11,8 +13,8 @@ void drop_aliases(std::vector<Sighting>& signals, double rate_hz);
 //! The lines that none of the signals can account for, by their places and their sizes.
 std::vector<Line> foreign_lines(std::vector<Line> lines, const std::vector<Sighting>& signals);
 
-//! The impulses that are too tall to be the signals' own pulses, by `least_v` or more.
+//! The impulses that are too tall to be the signals' own pulses, by `min_v` or more.
 Impulses impulses_above(const Impulses& found, const std::vector<Sighting>& signals,
-                        float least_v = 0);
+                        float min_v = 0);
 
 } // namespace gr::trc::dsp::survey

@@ -1,13 +1,15 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/scan.h"
 
-#include "dsp/quantile.h"
-#include "dsp/resampler.h"
+#include "dsp/core/quantile.h"
+#include "dsp/core/resampler.h"
 
 namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr std::size_t most_lines = 96;
+constexpr std::size_t max_lines = 96;
 
 } // namespace
 
@@ -27,7 +29,7 @@ Scan::Scan(std::vector<float> samples_v, std::size_t window_size, double window_
     const float* next = d_samples_v.data();
     for (Window& window : d_windows) {
         d_spectrum.analyse(next);
-        d_spectrum.find_lines(window.lines, most_lines);
+        d_spectrum.find_lines(window.lines, max_lines);
         estimator.estimate(next, d_spectrum, window.impulses);
         if (window.impulses.peak_v() > 0) {
             cleaned_v.assign(next, next + window_size);

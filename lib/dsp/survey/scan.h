@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
-#include "dsp/impulses.h"
+#include "dsp/interference/impulses.h"
 
 #include <algorithm>
 

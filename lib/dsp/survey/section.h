@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // What the survey says of one stretch of a recording.
 #pragma once
 

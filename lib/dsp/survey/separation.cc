@@ -1,9 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/separation.h"
 
-#include "dsp/checks.h"
-#include "dsp/families.h"
-#include "dsp/impulses.h"
-#include "dsp/line_pursuit.h"
+#include "dsp/core/checks.h"
+#include "dsp/interference/impulses.h"
+#include "dsp/interference/line_pursuit.h"
+#include "dsp/interference/simulator.harmonic_series.h"
 #include "dsp/survey/ownership.h"
 
 #include <algorithm>
@@ -12,7 +14,7 @@ namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr std::size_t least_samples = 64;
+constexpr std::size_t min_samples = 64;
 constexpr double alsn_half_band_hz = 14;
 constexpr double cdma_half_band_hz = 150;
 
@@ -44,7 +46,7 @@ std::array<std::vector<float>, 6> take_cab_window_apart(const std::vector<float>
 {
     require_rate(rate_hz);
     const std::size_t size = window_v.size();
-    require(size >= least_samples, "window must have at least " + text(least_samples) + " samples");
+    require(size >= min_samples, "window must have at least " + text(min_samples) + " samples");
     std::array<std::vector<float>, 6> parts;
     parts.fill(std::vector<float>(size));
     auto& [signal_v, adjacent_v, mains_v, lines_v, impulses_v, rest_v] = parts;
@@ -59,7 +61,7 @@ std::array<std::vector<float>, 6> take_cab_window_apart(const std::vector<float>
 
     const std::vector<Line> lines =
         foreign_lines(LinePursuit(size, rate_hz).run(rest_v.data()), {signal});
-    const std::optional<Family> mains = find_mains(lines);
+    const std::optional<HarmonicSeries> mains = find_mains(lines);
     for (const Line& line : lines)
         add_tone((mains && mains->order_of(line) ? mains_v : lines_v).data(), size,
                  line.amplitude_v, line.phase(size, rate_hz));

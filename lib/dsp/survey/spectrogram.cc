@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/spectrogram.h"
 
-#include "dsp/checks.h"
+#include "dsp/core/checks.h"
 #include "dsp/survey/scan.h"
 
 namespace gr::trc::dsp::survey {

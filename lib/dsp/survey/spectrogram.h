@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
-#include "dsp/framer.h"
-#include "dsp/resampler.h"
-#include "dsp/spectrum.h"
+#include "dsp/core/framer.h"
+#include "dsp/core/resampler.h"
+#include "dsp/core/spectrum.h"
 
 namespace gr::trc::dsp::survey {
 

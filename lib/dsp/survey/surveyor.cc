@@ -1,12 +1,14 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/surveyor.h"
 
-#include "dsp/alsn/codes.h"
-#include "dsp/checks.h"
-#include "dsp/health.h"
+#include "dsp/core/checks.h"
+#include "dsp/core/health.h"
 #include "dsp/survey/background.h"
 #include "dsp/survey/cab_search.h"
 #include "dsp/survey/ownership.h"
 #include "dsp/survey/track_search.h"
+#include "dsp/systems/alsn/codes.h"
 
 #include <numeric>
 
@@ -16,13 +18,13 @@ namespace {
 
 constexpr double sideband_room_hz = 45;
 constexpr double shortest_window_s = 0.05;
-constexpr double least_window_samples = 32;
+constexpr double min_window_samples = 32;
 
 const Settings& checked(const Settings& settings)
 {
     require_rate(settings.rate_hz);
     require_between("window", settings.window_s,
-                    std::max(shortest_window_s, least_window_samples / settings.rate_hz), 1, "s");
+                    std::max(shortest_window_s, min_window_samples / settings.rate_hz), 1, "s");
     require_volts("full_scale", settings.full_scale_v);
     require_frequencies("carrier", settings.carriers_hz);
     require_frequencies("modulation", settings.modulations_hz, 100);
@@ -104,8 +106,8 @@ std::vector<Section> Surveyor::take(const Frame& frame)
 {
     std::vector<Section> sections;
     const Health health =
-        check_health(frame.samples, frame.size, most_volts, d_settings.full_scale_v);
-    if (health != Health::sound) {
+        check_health(frame.samples, frame.size, max_volts, d_settings.full_scale_v);
+    if (health != Health::valid) {
         if (std::optional<Section> before = finish())
             sections.push_back(std::move(*before));
         d_samples_v.clear();

@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #pragma once
 
-#include "dsp/framer.h"
-#include "dsp/resampler.h"
+#include "dsp/core/framer.h"
+#include "dsp/core/resampler.h"
 #include "dsp/survey/section.h"
 #include "dsp/survey/settings.h"
 

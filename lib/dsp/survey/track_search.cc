@@ -1,8 +1,10 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "dsp/survey/track_search.h"
 
-#include "dsp/quantile.h"
+#include "dsp/core/quantile.h"
 #include "dsp/survey/nomination.h"
-#include "dsp/track/receiver.h"
+#include "dsp/systems/track/receiver.h"
 
 namespace gr::trc::dsp::survey {
 
@@ -17,7 +19,7 @@ constexpr double inventions_per_hour = 1e-2;
 constexpr double windows_s[] = {1, 3, 6};
 constexpr double shortest_window_s = 0.5;
 // Taking a circuit out leaves traces, which may look like one of up to this share of it.
-constexpr float most_trace_share = 0.15F;
+constexpr float max_trace_share = 0.15F;
 
 struct Candidate {
     receiver_settings settings; //!< Once it is confirmed, those that confirmed it.
@@ -64,7 +66,7 @@ void listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& c
             if (record.carrier_hz)
                 measured_v.push_back(record.amplitude_v);
         const float better_v = median(measured_v);
-        if (measured_v.size() < 2 || better_v < least_amplitude_v ||
+        if (measured_v.size() < 2 || better_v < min_amplitude_v ||
             std::abs(std::log(better_v / amplitude_v)) < 0.2)
             return;
         amplitude_v = better_v;
@@ -73,14 +75,14 @@ void listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& c
 
 void confirm(const Scan& scan, const std::vector<float>& samples_v, Candidate& candidate)
 {
-    const double least_s = std::max(shortest_window_s, 3 / candidate.settings.modulation_hz);
+    const double min_s = std::max(shortest_window_s, 3 / candidate.settings.modulation_hz);
     for (const float amplitude_v : candidate.amplitudes_v) {
         double tried_s = 0;
         for (const double wanted_s : windows_s) {
             // The relay needs two windows at the least.
             const double window_s =
-                std::min(std::max(wanted_s * scan.window_s(), least_s), scan.duration_s() / 2);
-            if (window_s < 0.999 * least_s || window_s <= tried_s)
+                std::min(std::max(wanted_s * scan.window_s(), min_s), scan.duration_s() / 2);
+            if (window_s < 0.999 * min_s || window_s <= tried_s)
                 break;
             candidate.settings.window_s = tried_s = window_s;
             listen(samples_v, amplitude_v, candidate);
@@ -109,7 +111,7 @@ void confirm_without_others(const Scan& scan, std::vector<Candidate>& candidates
             strongest_v = std::max(strongest_v, candidate.sighting->amplitude_v);
     const auto deserves_retry = [&](const Candidate& candidate) {
         return !candidate.sighting && strongest_v > 0 &&
-               candidate.amplitudes_v.front() > most_trace_share * strongest_v;
+               candidate.amplitudes_v.front() > max_trace_share * strongest_v;
     };
     if (std::none_of(candidates.begin(), candidates.end(), deserves_retry))
         return;
@@ -122,7 +124,7 @@ void confirm_without_others(const Scan& scan, std::vector<Candidate>& candidates
         if (!deserves_retry(candidate))
             continue;
         confirm(scan, rest_v, candidate);
-        if (candidate.sighting && candidate.sighting->amplitude_v < most_trace_share * strongest_v)
+        if (candidate.sighting && candidate.sighting->amplitude_v < max_trace_share * strongest_v)
             candidate.sighting.reset();
     }
 }
@@ -132,9 +134,9 @@ void confirm_without_others(const Scan& scan, std::vector<Candidate>& candidates
 std::vector<Sighting> find_circuits(const Scan& scan, const Spectrum& whole,
                                     const Settings& settings, double from_hz, double to_hz)
 {
-    constexpr std::size_t most_lines = 512;
+    constexpr std::size_t max_lines = 512;
     std::vector<Line> lines;
-    whole.find_lines(lines, most_lines);
+    whole.find_lines(lines, max_lines);
 
     receiver_settings receiver;
     receiver.rate_hz = scan.rate_hz();

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "binders.h"
-#include "dsp/alsn/generator.h"
-#include "dsp/alsn/receiver.h"
+#include "dsp/systems/alsn/generator.h"
+#include "dsp/systems/alsn/receiver.h"
 
 #include <gnuradio/trc/alsn_receiver.h>
 #include <gnuradio/trc/alsn_source.h>

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // One way to bind each kind of thing: a dsp receiver, a dsp generator, a block.
 #pragma once
 

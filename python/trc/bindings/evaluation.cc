@@ -1,8 +1,12 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // What `trc evaluate` and the benchmarks need to see inside the receivers.
 #include "binders.h"
-#include "dsp/checks.h"
-#include "dsp/stage_clock.h"
-#include "dsp/track/receiver.h"
+#include "dsp/core/checks.h"
+#include "dsp/core/stage_clock.h"
+#include "dsp/systems/track/receiver.h"
+
+#include <cstdint>
 
 namespace gr::trc::bindings {
 

@@ -1,7 +1,9 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 // Settings and records cross to Python through their fields() lists.
 #pragma once
 
-#include "dsp/decimal.h"
+#include "dsp/core/decimal.h"
 
 #include <optional>
 #include <pybind11/pybind11.h>

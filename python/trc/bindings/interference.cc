@@ -1,5 +1,7 @@
-#include "dsp/interference.h"
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "binders.h"
+#include "dsp/interference/simulator.h"
 
 #include <gnuradio/trc/interference_source.h>
 

@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include <pybind11/pybind11.h>
 
 namespace py = pybind11;

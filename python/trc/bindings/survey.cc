@@ -1,3 +1,5 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "binders.h"
 #include "dsp/survey/separation.h"
 #include "dsp/survey/spectrogram.h"

@@ -1,6 +1,8 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
 #include "binders.h"
-#include "dsp/track/generator.h"
-#include "dsp/track/receiver.h"
+#include "dsp/systems/track/generator.h"
+#include "dsp/systems/track/receiver.h"
 
 #include <gnuradio/trc/fourier_parameter.h>
 #include <gnuradio/trc/harmonic_detector.h>

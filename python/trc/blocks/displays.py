@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Blocks that show the records of any receiver in a Qt window.
 
 Their widgets are imported late, since nothing else in the package needs Qt.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What every block written in Python needs."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Gives native blocks the `system` keyword."""
 
 from __future__ import annotations

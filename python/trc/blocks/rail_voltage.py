@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The block that turns an SDR's complex samples into the real rail voltage."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A block that prints records as `trc decode` does."""
 
 from __future__ import annotations

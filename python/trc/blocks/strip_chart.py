@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The Qt widget of the record plot. GNU Radio's time sink cannot scroll."""
 
 from __future__ import annotations

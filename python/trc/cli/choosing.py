@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The options that name circuits, and the survey that fills in what they leave out."""
 
 from __future__ import annotations

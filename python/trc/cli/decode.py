@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc decode`: the records of a recording."""
 
 from __future__ import annotations

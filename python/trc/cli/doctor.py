@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc doctor`, as the help shows it. The entry point runs it without this package."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc evaluate`: the receivers' error rates, by simulation."""
 
 from __future__ import annotations

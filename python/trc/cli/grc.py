@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc grc`: GNU Radio Companion, with this module's blocks."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The FILE argument and its options, shared by every command that reads a recording."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc listen`: the records of a sound card or an SDR, as they are made."""
 
 from __future__ import annotations

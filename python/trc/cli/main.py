@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The entry point: finds subcommands, and turns failures into messages."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Options that several commands share. Those for settings are made from the native lists."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Prints the records of one or several circuits as one stream."""
 
 from __future__ import annotations

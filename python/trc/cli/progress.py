@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A progress bar that shares the terminal with a command's output."""
 
 from __future__ import annotations

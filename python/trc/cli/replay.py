@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Reads an input several times, even standard input."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc simulate`: a test signal."""
 
 from __future__ import annotations

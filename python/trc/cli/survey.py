@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """`trc survey`: what a recording holds."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Measures the receivers by simulation: the Python side of `trc evaluate`."""
 
 from .estimates import Estimate

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The grid of an evaluation, cut into batches that depend on nothing but their own fields."""
 
 from __future__ import annotations

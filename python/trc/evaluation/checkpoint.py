@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps each finished batch in a file, so that an interrupted evaluation goes on from there."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How often the relay clears an occupied track. A batch is one draw of the scene, which stays."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """How long the relay takes to clear behind a train, and to drop under the next."""
 
 from __future__ import annotations

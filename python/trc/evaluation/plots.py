@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Draws results: errors against the level, in the manner of the paper's Fig. 3, and the relay."""
 
 from __future__ import annotations

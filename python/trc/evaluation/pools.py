@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches run: in this process, on this machine's cores, or on a Dask cluster."""
 
 from __future__ import annotations

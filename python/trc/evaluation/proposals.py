@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Importance sampling: shifts the Gaussian noise towards a failure, and weighs each trial back.
 
 A proposal is a mixture of shifts, each a shape and a size. A trial's weight is its density as

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The receivers under test, behind one interface: rows of volts in, codes out."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The result of an evaluation, as data, JSON, a table or a plot."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Runs batches, and gives their outcomes in order, so that no sum depends on who was faster."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Scenes: what is on the rails besides the signal, written as `paper,tone=0.01..0.1`."""
 
 from __future__ import annotations

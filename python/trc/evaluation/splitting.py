@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """From a weighted pool of single windows to the probability that a run of them clears the relay.
 
 A false clear needs several rare windows in a row, and shifting them all at once would multiply

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The conventional receiver, of GNU Radio's stock blocks: a channel filter and an envelope."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The three evaluations. Their keywords are the options of `trc evaluate`."""
 
 from __future__ import annotations

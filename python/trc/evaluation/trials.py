@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Draws the input of trials, with its parts kept apart: signal, Gaussian noise and the rest."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Errors of single readings. Each trial is read twice: without its signal, and with it."""
 
 from __future__ import annotations

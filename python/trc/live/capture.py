@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The rail voltage from a device, with its time, its gaps and its loss."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The time at which a device took each sample."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Sound cards and SDRs: their settings, and how to open each with GNU Radio's own blocks."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A device, run in a process of its own.
 
 When a cable is pulled, drivers block for ever, spin or crash, and they print where they like.

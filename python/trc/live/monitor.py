@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """From a live input to records that carry their wall-clock time, and events of the input."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A test signal, played on a sound card."""
 
 from __future__ import annotations

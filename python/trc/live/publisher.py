@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Records as JSON on a ZeroMQ PUB socket."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A float WAV file that is valid at every moment while it grows.
 
 libsndfile writes the lengths only on closing, which a killed process never does.

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The process that holds a device: a flowgraph between GNU Radio's source or sink and a pipe.
 
 `driver.Driver` starts it, and is the only one to speak to it. Standard input brings the request,

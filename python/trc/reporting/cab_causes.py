@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Why a cab signal was not read."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Why a receiver showed its restrictive state: first for each window, then in words."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Seconds of a recording as people read them: times of day, where its start is known."""
 
 from __future__ import annotations

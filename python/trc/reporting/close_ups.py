@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """One window, taken apart into its components."""
 
 from __future__ import annotations

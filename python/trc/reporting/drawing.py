@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the report's figures share: their style, their time axis and their way into the page."""
 
 from __future__ import annotations

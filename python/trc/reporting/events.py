@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Cuts a circuit's records into events, and picks the windows that deserve a closer look."""
 
 from __future__ import annotations

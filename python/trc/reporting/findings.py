@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the passes over a recording have found, for the page to show."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The three passes over a recording: survey it, decode it, and fetch the doubtful windows."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Puts the findings on one page that needs nothing else: no script, font or network."""
 
 from __future__ import annotations

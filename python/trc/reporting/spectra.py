@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Spectrograms, with the lines of the signals, the mains and the converter marked."""
 
 from __future__ import annotations

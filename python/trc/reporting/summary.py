@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The findings in plain words, and in tables."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A circuit over time: its state, its signal against the threshold, and the band around it."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the report keeps of a channel's samples, in memory that does not grow with their number."""
 
 from __future__ import annotations

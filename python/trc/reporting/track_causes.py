@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Why a track circuit read occupied."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Recordings of any format, read as a stream of samples in volts."""
 
 from .formats import open_recording

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Named arrays, as NumPy and MATLAB save them: which are the channels, the time and the rate."""
 
 from __future__ import annotations

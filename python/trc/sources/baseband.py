@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Complex baseband samples, from a file or an SDR, turned into the real rail voltage."""
 
 from __future__ import annotations

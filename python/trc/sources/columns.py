@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Numbers in rows and columns, on disk: which column is the time, and which are channels."""
 
 from __future__ import annotations

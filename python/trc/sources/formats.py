@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tells a recording's format from its first bytes, and hands it to that format's reader."""
 
 from __future__ import annotations

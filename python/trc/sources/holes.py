@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The account of the stretches that a recording leaves out."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The bytes of a recording, from a file or from a pipe."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the readers refuse, so that no file can exhaust memory, disk or patience."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """MATLAB files of versions 4 to 7.3.
 
 SciPy's reader loads a variable whole. Here versions 4 to 7 are only indexed (MathWorks, "MAT-File

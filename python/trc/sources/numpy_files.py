@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """NumPy's .npy and .npz files. Nothing is unpickled, and no array is loaded whole."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Interleaved samples: raw files and pipes, and the body of WAV and SigMF files."""
 
 from __future__ import annotations

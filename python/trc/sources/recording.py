@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """An open recording, whatever its format."""
 
 from __future__ import annotations

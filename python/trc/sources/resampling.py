@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A stream of blocks at another sample rate, with no delay and no samples lost at its end."""
 
 from __future__ import annotations

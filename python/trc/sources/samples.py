@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What every format's reader is given, and what it gives back."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """FLAC, Ogg, AIFF, CAF, compressed WAV and whatever else libsndfile reads."""
 
 from __future__ import annotations

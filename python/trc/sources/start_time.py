@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """When a recording began, where its file says so."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The sample rate and the holes, from a column of times that may be rounded or jittery."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Rows that carry their own time, laid on an even grid of samples."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What labels say: whether a column is time, an index or a channel, and in which unit."""
 
 # ruff: noqa: RUF001 (the Cyrillic letters are meant)

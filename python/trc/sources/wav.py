@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Uncompressed WAV, read in order so that a pipe and a file give the same samples.
 
 libsndfile trusts the length in the header: it stops a pipe at the placeholder's 2 GiB, and drops

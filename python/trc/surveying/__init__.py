@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What a recording holds, found without being told."""
 
 from .results import Signal, Survey

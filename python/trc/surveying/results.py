@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What a survey finds. docs/survey.md explains each field."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Sums up the native survey's sections, in bounded memory."""
 
 from __future__ import annotations

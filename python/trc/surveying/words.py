@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A survey in words, for the terminal and for the report."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Signalling systems: YAML definitions, each of a family that has code."""
 
 from .definition import FAMILIES, System, load_system, system_names

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The ALSN family: cab signals sent as pulses of a carrier."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """CDMA cab signalling: its records, its table of commands and the choice of receiver."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Reads system definitions: the built-in ones by name, and users' own by path."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the rest of the package needs to know about one kind of signalling system."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Tonal track circuits."""
 
 from __future__ import annotations

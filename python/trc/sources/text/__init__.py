@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """One reader for the text tables of oscilloscopes, data loggers and simulators.
 
 `lines` decodes, `cells` and `clock` read values, `dialect` finds the separator, `layout` finds the

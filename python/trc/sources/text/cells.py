@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What one cell of a table holds."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Dates and times of day, as data loggers stamp their rows, turned into seconds."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """What the lines above a table, and the cells beside it, say of its columns and its rate."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Where the table lies among a file's first lines, and which of its columns hold values."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """Bytes to lines of text, in whichever encoding the instrument or a spreadsheet chose."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """A text table as samples. It is parsed once, into a temporary file of numbers."""
 
 from __future__ import annotations

@@ -1,3 +1,4 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
 """The table's lines as numbers, with an account of those that are not what they should be."""
 
 from __future__ import annotations

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/core/health.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::trc::dsp {
+
+namespace {
+
+constexpr double max_peak_over_level = 1e7;
+// One clipped 50 ms impulse in a second must pass. Heavier clipping mixes the mains with an
+// adjacent circuit, and the products can look like the signal.
+constexpr double max_share_at_full_scale = 0.06;
+// Higher, since a weak and coarsely quantised sine has flat tops too.
+constexpr double max_share_in_flat_tops = 0.2;
+// The greatest code of an 8-bit converter lies 1/128 below full scale, and mu-law's 2 %.
+constexpr double near_full_scale = 0.98;
+
+std::size_t count_flat_tops(const float* samples, std::size_t count, float low, float high)
+{
+    // The flat side of a one-sided signal is its rest, not a limit.
+    const float min_v = 0.25F * std::max(-low, high);
+    std::size_t flat = 0;
+    std::size_t run = 0;
+    for (std::size_t i = 0; i < count; ++i) {
+        const float x = samples[i];
+        const bool at_limit = (x == high && x > min_v) || (x == low && x < -min_v);
+        run = !at_limit ? 0 : (run > 0 && x == samples[i - 1]) ? run + 1 : 1;
+        flat += run == 3 ? 3 : run > 3;
+    }
+    return flat;
+}
+
+} // namespace
+
+const char* reason(Health health)
+{
+    switch (health) {
+    case Health::not_a_number:
+        return "not-a-number";
+    case Health::silence:
+        return "silence";
+    case Health::clipping:
+        return "clipping";
+    case Health::overload:
+        return "overload";
+    case Health::valid:
+        break;
+    }
+    return nullptr;
+}
+
+Health check_health(const float* samples, std::size_t count, double level_v, double full_scale_v)
+{
+    float low = samples[0];
+    float high = samples[0];
+    float poison = 0;
+#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : poison)
+    for (std::size_t i = 0; i < count; ++i) {
+        low = samples[i] < low ? samples[i] : low;
+        high = samples[i] > high ? samples[i] : high;
+        poison += samples[i] * 0; // Stays 0 unless a sample is infinite or not a number.
+    }
+    if (std::isnan(poison))
+        return Health::not_a_number;
+
+    const float limit_v = full_scale_v > 0 ? near_full_scale * full_scale_v : INFINITY;
+    unsigned at_full_scale = 0;
+    unsigned at_extremes = 0;
+#pragma omp simd reduction(+ : at_full_scale, at_extremes)
+    for (std::size_t i = 0; i < count; ++i) {
+        at_full_scale += std::abs(samples[i]) >= limit_v;
+        at_extremes += (samples[i] == low) | (samples[i] == high);
+    }
+    if (at_full_scale > max_share_at_full_scale * count)
+        return Health::clipping;
+    if (low == high)
+        return Health::silence;
+    if (std::max(-low, high) > max_peak_over_level * level_v)
+        return Health::overload;
+    const double max_flat = max_share_in_flat_tops * count;
+    if (at_extremes > max_flat && count_flat_tops(samples, count, low, high) > max_flat)
+        return Health::clipping;
+    return Health::valid;
+}
+
+} // namespace gr::trc::dsp

@@ -1,0 +1,86 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/core/resampler.h"
+
+#include "dsp/core/numbers.h"
+#include "dsp/core/simd.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::trc::dsp {
+
+namespace {
+
+constexpr double span_in_slow_samples = 12;
+constexpr double cutoff_share = 0.47;
+constexpr double kaiser_beta = 7;
+constexpr std::size_t taps_multiple = 16;
+constexpr double time_steps_per_slow_sample = 4096;
+
+TRC_VECTORISED void filter(const float* padded, const float* bank, std::size_t taps,
+                           std::size_t phases, std::size_t input_size, float gain, float* output,
+                           std::size_t output_size)
+{
+    const double step = static_cast<double>(input_size * phases) / output_size;
+    for (std::size_t m = 0; m < output_size; ++m) {
+        const auto tick = static_cast<std::size_t>(m * step + 0.5);
+        const float* x = padded + tick / phases;
+        const float* h = bank + tick % phases * taps;
+        float sum = 0;
+#pragma omp simd reduction(+ : sum)
+        for (std::size_t i = 0; i < taps; ++i)
+            sum += x[i] * h[i];
+        output[m] = gain * sum;
+    }
+}
+
+} // namespace
+
+Resampler::Resampler(std::size_t input_size, std::size_t output_size)
+    : d_input_size(input_size), d_output_size(output_size)
+{
+    if (input_size == output_size)
+        return;
+    const double ratio = std::max(1.0, static_cast<double>(input_size) / output_size);
+    const double half_span = span_in_slow_samples * ratio / 2;
+    d_taps = (static_cast<std::size_t>(2 * half_span) / taps_multiple + 1) * taps_multiple;
+    d_phases = std::min(output_size / std::gcd(input_size, output_size),
+                        static_cast<std::size_t>(time_steps_per_slow_sample / ratio) + 1);
+    d_padded.resize(input_size + d_taps + 1);
+    d_bank.resize(d_phases * d_taps);
+
+    for (std::size_t phase = 0; phase < d_phases; ++phase) {
+        float* h = &d_bank[phase * d_taps];
+        for (std::size_t i = 0; i < d_taps; ++i) {
+            const double lag = i - (d_taps / 2 - 1.0) - static_cast<double>(phase) / d_phases;
+            if (std::abs(lag) >= half_span)
+                continue;
+            const double x = two_pi * cutoff_share * lag / ratio;
+            h[i] = (x == 0 ? 1 : std::sin(x) / x) *
+                   std::cyl_bessel_i(0.0, kaiser_beta * std::sqrt(1 - square(lag / half_span)));
+        }
+        const double sum = std::accumulate(h, h + d_taps, 0.0);
+        std::transform(h, h + d_taps, h, [sum](float tap) { return tap / sum; });
+    }
+}
+
+void Resampler::run(const float* input, float* output, float gain)
+{
+    if (d_bank.empty()) {
+        std::transform(input, input + d_input_size, output, [gain](float x) { return gain * x; });
+        return;
+    }
+    // Mirrored about each end's value, a strong slow wave goes on without a step or a kink.
+    const std::size_t lead = d_taps / 2 - 1;
+    const std::size_t last = d_input_size - 1;
+    std::copy_n(input, d_input_size, &d_padded[lead]);
+    for (std::size_t i = 1; i <= lead; ++i)
+        d_padded[lead - i] = 2 * input[0] - input[std::min(i, last)];
+    for (std::size_t i = 1; lead + last + i < d_padded.size(); ++i)
+        d_padded[lead + last + i] = 2 * input[last] - input[last - std::min(i, last)];
+    filter(d_padded.data(), d_bank.data(), d_taps, d_phases, d_input_size, gain, output,
+           d_output_size);
+}
+
+} // namespace gr::trc::dsp

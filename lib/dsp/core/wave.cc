@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/core/wave.h"
+
+#include "dsp/core/simd.h"
+
+#include <cstring>
+
+namespace gr::trc::dsp {
+
+TRC_VECTORISED cfloat dot(const Wave& a, const Wave& b)
+{
+    const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();
+    const std::size_t size = a.size();
+    // Explicit lanes stay in registers, where an OpenMP reduction goes through memory.
+    using Lanes = float __attribute__((vector_size(32)));
+    constexpr std::size_t lanes = sizeof(Lanes) / sizeof(float);
+    Lanes re = {};
+    Lanes im = {};
+    std::size_t n = 0;
+    for (; n + lanes <= size; n += lanes) {
+        Lanes x_re, x_im, y_re, y_im;
+        std::memcpy(&x_re, a_re + n, sizeof(Lanes));
+        std::memcpy(&x_im, a_im + n, sizeof(Lanes));
+        std::memcpy(&y_re, b_re + n, sizeof(Lanes));
+        std::memcpy(&y_im, b_im + n, sizeof(Lanes));
+        re += x_re * y_re + x_im * y_im;
+        im += x_re * y_im - x_im * y_re;
+    }
+    cfloat sum = 0;
+    for (; n < size; ++n)
+        sum += std::conj(a[n]) * b[n];
+    for (std::size_t i = 0; i < lanes / 2; ++i)
+        sum += cfloat(re[i] + re[i + lanes / 2], im[i] + im[i + lanes / 2]);
+    return sum;
+}
+
+TRC_VECTORISED void add_scaled(Wave& sum, cfloat gain, const Wave& wave)
+{
+    float *sum_re = sum.re.data(), *sum_im = sum.im.data();
+    const float *re = wave.re.data(), *im = wave.im.data();
+    const float gain_re = gain.real(), gain_im = gain.imag();
+    const std::size_t size = sum.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        sum_re[n] += gain_re * re[n] - gain_im * im[n];
+        sum_im[n] += gain_re * im[n] + gain_im * re[n];
+    }
+}
+
+TRC_VECTORISED void add_with_conjugate(Wave& sum, const Wave& z, cfloat gain, cfloat conjugate_gain)
+{
+    float *sum_re = sum.re.data(), *sum_im = sum.im.data();
+    const float *re = z.re.data(), *im = z.im.data();
+    const float even_re = (gain + conjugate_gain).real(), even_im = (gain + conjugate_gain).imag();
+    const float odd_re = (gain - conjugate_gain).real(), odd_im = (gain - conjugate_gain).imag();
+    const std::size_t size = sum.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        sum_re[n] += even_re * re[n] - odd_im * im[n];
+        sum_im[n] += even_im * re[n] + odd_re * im[n];
+    }
+}
+
+TRC_VECTORISED void multiply(Wave& product, const Wave& a, const Wave& b)
+{
+    float *re = product.re.data(), *im = product.im.data();
+    const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();
+    const std::size_t size = a.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        const float real = a_re[n] * b_re[n] - a_im[n] * b_im[n];
+        im[n] = a_re[n] * b_im[n] + a_im[n] * b_re[n];
+        re[n] = real;
+    }
+}
+
+TRC_VECTORISED void multiply(Wave& product, const Wave& a, const std::vector<float>& b)
+{
+    float *re = product.re.data(), *im = product.im.data();
+    const float *a_re = a.re.data(), *a_im = a.im.data(), *gains = b.data();
+    const std::size_t size = a.size();
+#pragma omp simd
+    for (std::size_t n = 0; n < size; ++n) {
+        re[n] = a_re[n] * gains[n];
+        im[n] = a_im[n] * gains[n];
+    }
+}
+
+} // namespace gr::trc::dsp

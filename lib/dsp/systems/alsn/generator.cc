@@ -1,0 +1,117 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/systems/alsn/generator.h"
+
+#include "dsp/core/checks.h"
+#include "dsp/core/numbers.h"
+
+#include <algorithm>
+#include <charconv>
+#include <sstream>
+
+namespace gr::trc::dsp::alsn {
+
+namespace {
+
+std::string trimmed(const std::string& text)
+{
+    const std::size_t first = text.find_first_not_of(' ');
+    return first == text.npos ? "" : text.substr(first, text.find_last_not_of(' ') - first + 1);
+}
+
+double parse_seconds(const std::string& digits)
+{
+    double seconds = 0;
+    const char* end = digits.data() + digits.size();
+    const auto parsed = std::from_chars(digits.data(), end, seconds);
+    require(parsed.ec == std::errc{} && parsed.ptr == end,
+            "code needs seconds after a colon, as in green:10, not '" + digits + "'");
+    require_between("the seconds of a code", seconds, 0.01, 1e9);
+    return seconds;
+}
+
+Pattern find_pattern(const std::vector<Pattern>& patterns, const std::string& transmitter,
+                     Code code)
+{
+    if (code == Code::none)
+        return {transmitter, code, {0, 1}, 1};
+    const auto found = std::find_if(patterns.begin(), patterns.end(), [&](const Pattern& pattern) {
+        return pattern.transmitter == transmitter && pattern.code == code;
+    });
+    require(found != patterns.end(), "timings of " + transmitter + " have no code " + name(code));
+    return *found;
+}
+
+} // namespace
+
+std::vector<Generator::Step> Generator::parse_sequence(const Settings& settings)
+{
+    const std::vector<Pattern> patterns = make_patterns(settings.timings);
+    std::string transmitters;
+    for (const auto& entry : settings.timings)
+        transmitters += (transmitters.empty() ? "" : ", ") + entry.first;
+    require(settings.timings.count(settings.transmitter),
+            "transmitter must be one of " + transmitters + ", not '" + settings.transmitter + "'");
+
+    const bool is_sequence = settings.code.find(',') != std::string::npos;
+    std::vector<Step> steps;
+    std::istringstream items(settings.code + ",");
+    for (std::string item; std::getline(items, item, ',');) {
+        const std::size_t colon = item.find(':');
+        const Code code = parse_code("code", trimmed(item.substr(0, colon)));
+        require(colon != item.npos || !is_sequence,
+                "each code of a sequence needs its seconds, as in green:10,yellow:8");
+        const double seconds =
+            colon == item.npos ? INFINITY : parse_seconds(trimmed(item.substr(colon + 1)));
+        steps.push_back(
+            {find_pattern(patterns, settings.transmitter, code), is_sequence ? seconds : INFINITY});
+    }
+    return steps;
+}
+
+void Generator::configure(const Settings& settings)
+{
+    require_alsn_carrier(settings.carrier_hz, settings.rate_hz);
+    require_volts("amplitude", settings.amplitude_v);
+    require_between("stretch", settings.stretch, 0.5, 2);
+    const Settings& old = d_settings;
+    if (d_steps.empty() || settings.code != old.code || settings.transmitter != old.transmitter ||
+        settings.timings != old.timings || settings.stretch != old.stretch ||
+        settings.rate_hz != old.rate_hz) {
+        d_steps = parse_sequence(settings);
+        d_step = 0;
+        d_step_start_s = 0;
+        d_position = 0;
+    }
+    d_settings = settings;
+}
+
+bool Generator::is_keyed(double time_s)
+{
+    while (time_s >= d_step_start_s + d_steps[d_step].duration_s) {
+        d_step_start_s += d_steps[d_step].duration_s;
+        d_step = (d_step + 1) % d_steps.size();
+    }
+    const Pattern& pattern = d_steps[d_step].pattern;
+    double age_s = std::fmod((time_s - d_step_start_s) / d_settings.stretch, pattern.period_s);
+    for (std::size_t i = 0; i < pattern.lengths_s.size(); ++i) {
+        age_s -= pattern.lengths_s[i];
+        if (age_s < 0)
+            return i % 2 == 0;
+    }
+    return false;
+}
+
+void Generator::generate(float* samples, std::size_t count)
+{
+    // Keeps rounding from moving an edge that falls exactly on a sample.
+    constexpr double nudge_samples = 1e-3;
+    for (std::size_t i = 0; i < count; ++i, ++d_position) {
+        const bool keyed = is_keyed((d_position + nudge_samples) / d_settings.rate_hz);
+        samples[i] = keyed ? d_settings.amplitude_v * std::sin(two_pi * d_turns) : 0;
+        d_turns += d_settings.carrier_hz / d_settings.rate_hz;
+        d_turns -= std::floor(d_turns);
+    }
+}
+
+} // namespace gr::trc::dsp::alsn
