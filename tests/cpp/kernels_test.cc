@@ -5,7 +5,7 @@
 #include "dsp/core/least_squares.h"
 #include "dsp/core/random.h"
 #include "dsp/core/resampler.h"
-#include "dsp/interference/simulator.harmonic_series.h"
+#include "dsp/interference/harmonic_series.h"
 #include "dsp/systems/track/band.h"
 
 #include <gtest/gtest.h>

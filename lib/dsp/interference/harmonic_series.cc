@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "dsp/interference/simulator.harmonic_series.h"
+#include "dsp/interference/harmonic_series.h"
 
 #include <algorithm>
 #include <bitset>

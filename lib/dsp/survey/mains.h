@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "dsp/interference/simulator.harmonic_series.h"
+#include "dsp/interference/harmonic_series.h"
 
 namespace gr::trc::dsp::survey {
 

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "dsp/core/health.h"
+#include "dsp/interference/harmonic_series.h"
 #include "dsp/interference/impulses.h"
-#include "dsp/interference/simulator.harmonic_series.h"
 #include "dsp/systems/track/model.h"
 
 namespace gr::trc::dsp::track {
