@@ -8,6 +8,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
 PACKAGE = ROOT / "python" / "trc"
+FAMILY_FOLDERS = {path.parent.name for path in PACKAGE.glob("systems/*/__init__.py")}
 
 # A part may use itself and the parts of earlier rows.
 PYTHON_LAYERS = [
@@ -19,6 +20,8 @@ PYTHON_LAYERS = [
     {"live", "reporting"},
     {"cli", "__init__"},
 ]
+# These files of a family's folder belong to a higher part, which loads them by `Family.module`.
+FAMILY_MODULES = {"survey": "surveying", "evaluation": "evaluation", "report": "reporting"}
 CPP_LAYERS = [
     {"gnuradio/trc/types"},
     {"dsp/core"},
@@ -49,14 +52,36 @@ def imported_names(path):
             yield from (f"{module}.{alias.name}" for alias in node.names)
 
 
+def part_of(names):
+    """Of a module, or of a name in it, given as its path below the package."""
+    is_of_family = names[0] == "systems" and len(names) > 2 and names[1] in FAMILY_FOLDERS
+    return FAMILY_MODULES.get(names[2], "systems") if is_of_family else names[0]
+
+
 def test_python_imports_run_one_way():
     uses = [
-        (str(path), Path(path.relative_to(PACKAGE).parts[0]).stem, name.split(".")[2])
+        (
+            str(path),
+            part_of(path.relative_to(PACKAGE).with_suffix("").parts),
+            part_of(name.split(".")[2:]),
+        )
         for path in PACKAGE.rglob("*.py")
         for name in imported_names(path)
         if name.startswith("gnuradio.trc.")
     ]
     assert wrong_way(uses, PYTHON_LAYERS) == []
+
+
+def test_only_the_registry_imports_a_family():
+    strangers = [
+        (str(path), name)
+        for path in PACKAGE.rglob("*.py")
+        for name in imported_names(path)
+        for folder in FAMILY_FOLDERS
+        if f"{name}.".startswith(f"gnuradio.trc.systems.{folder}.")
+        and not path.is_relative_to(PACKAGE / "systems" / folder)
+    ]
+    assert strangers == []
 
 
 def test_cpp_includes_run_one_way():

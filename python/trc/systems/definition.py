@@ -14,12 +14,8 @@ from typing import Any
 import yaml
 
 from ..errors import TrcError
-from .alsn import ALSN
-from .cdma import CDMA
 from .family import Family
-from .track import TRACK
-
-FAMILIES: dict[str, Family] = {family.name: family for family in (TRACK, ALSN, CDMA)}
+from .registry import FAMILIES
 
 FORMAT = 1
 MOST_BYTES = 2**20
@@ -51,6 +47,25 @@ class System:
         return {name: value for name, value in own.items() if name in known} | {
             name: value for name, value in given.items() if value is not None
         }
+
+    def receiver_keywords(self, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """Every setting of the receiver: its defaults, then the system's, then the given ones."""
+        native = self.family.receiver
+        defaults = {name: default for name, default, _ in native.describe()}
+        return defaults | self.keywords_for(native, given or {})
+
+    @property
+    def codes(self) -> tuple[Any, ...]:
+        """The values of the family's `code_field`, from the most restrictive."""
+        return tuple(self.family.codes(self.receiver_keywords()))
+
+    @property
+    def carriers_hz(self) -> tuple[float, ...]:
+        return tuple(self.family.carriers_hz(self.receiver_keywords()))
+
+    @property
+    def half_band_hz(self) -> float:
+        return self.family.half_band_hz(self.receiver_keywords())
 
     def missing_settings(self, given: Mapping[str, Any]) -> list[str]:
         """What the receiver cannot do without, and neither the system nor the caller gives."""

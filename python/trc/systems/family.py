@@ -3,9 +3,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from importlib import import_module
+from typing import Any, Literal
+
+Keywords = Mapping[str, Any]
 
 
 @dataclass(frozen=True)
@@ -20,15 +23,28 @@ class Column:
 
 @dataclass(frozen=True)
 class Family:
-    """A receiver and a generator, with the shape of their records."""
+    """A receiver and a generator, with the shape of their records.
+
+    A field that is a function of `Keywords` gets the receiver's, so a definition can decide it.
+    """
 
     name: str
+    package: str  # its folder, as `__name__`
+    role: Literal["track", "cab"]  # whether it drives a track relay or a cab's lamp
     receiver: Any  # the native classes, built from keywords
     generator: Any
     make_record: Callable[..., Any]  # from the receiver's fields as keywords
     required: tuple[str, ...]  # receiver settings that have no safe default
     columns: tuple[Column, ...]  # after start and end
     state_field: str  # the field whose changes are events
+    code_field: str  # the field that says what was received
+    codes: Callable[[Keywords], Sequence[Any]]  # its values, from the most restrictive
     restrictive: Mapping[str, Any]  # the fields that say "stop", for when there is no input
+    carriers_hz: Callable[[Keywords], Sequence[float]]  # the nominal ones
+    half_band_hz: Callable[[Keywords], float]  # how far the signal reaches beside its carrier
     # Turns a definition's `data` into keywords. Receiver and generator each take those they know.
-    read_data: Callable[[Mapping[str, Any]], Mapping[str, Any]] = field(default=dict)
+    read_data: Callable[[Mapping[str, Any]], Keywords] = field(default=dict)
+
+    def module(self, name: Literal["survey", "evaluation", "report"]) -> Any:
+        """The family's part of a higher layer. It loads late, so it may import that layer."""
+        return import_module(f"{self.package}.{name}")

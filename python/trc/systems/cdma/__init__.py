@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _native
-from ..errors import TrcError
-from .family import Column, Family
+from ... import _native
+from ...errors import TrcError
+from ..family import Column, Family
 
 
 @dataclass(frozen=True)
@@ -136,8 +136,10 @@ _RESTRICTIVE = {
     "high_speed_kmh": 0,
 }
 
-CDMA: Family = Family(
+FAMILY = Family(
     name="cdma",
+    package=__name__,
+    role="cab",
     receiver=_Receiver,
     generator=_native.CdmaGenerator,
     make_record=_make_record,
@@ -153,6 +155,11 @@ CDMA: Family = Family(
         Column("reason", "reason", 15),
     ),
     state_field="command",
+    code_field="command",
+    # In the paper's table, no command allows less than the one before it.
+    codes=lambda keywords: (None, *range(1, len(keywords["commands"]) + 1)),
     restrictive=_RESTRICTIVE,
+    carriers_hz=lambda _: (275.0,),
+    half_band_hz=lambda _: 120.0,  # half the chip rate
     read_data=_read_data,
 )

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _native
-from ..errors import TrcError
-from .family import Column, Family
+from ... import _native
+from ...errors import TrcError
+from ..family import Column, Family
 
 
 @dataclass
@@ -52,8 +52,10 @@ def _read_data(data: Mapping[str, Any]) -> dict[str, Any]:
     return dict(data)
 
 
-TRACK = Family(
+FAMILY = Family(
     name="trc",
+    package=__name__,
+    role="track",
     receiver=_native.TrackReceiver,
     generator=_native.TrackGenerator,
     make_record=TrackRecord,
@@ -70,6 +72,11 @@ TRACK = Family(
         Column("impulses", "impulses", 8, "d"),
     ),
     state_field="state",
+    code_field="state",
+    codes=lambda _: ("occupied", "clear"),
     restrictive={"state": "occupied", "present": False},
+    carriers_hz=lambda keywords: keywords["carriers"],
+    # The first sidebands, which the decision needs, of the fastest keying.
+    half_band_hz=lambda keywords: max([keywords["modulation"], *keywords["modulations"]]),
     read_data=_read_data,
 )

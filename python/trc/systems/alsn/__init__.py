@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from .. import _native
-from ..errors import TrcError
-from .family import Column, Family
+from ... import _native
+from ...errors import TrcError
+from ..family import Column, Family
 
 
 @dataclass(frozen=True)
@@ -68,8 +68,10 @@ def _read_data(data: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-ALSN: Family = Family(
+FAMILY = Family(
     name="alsn",
+    package=__name__,
+    role="cab",
     receiver=_native.AlsnReceiver,
     generator=_native.AlsnGenerator,
     make_record=_make_record,
@@ -83,6 +85,10 @@ ALSN: Family = Family(
         Column("reason", "reason", 14),
     ),
     state_field="aspect",
+    code_field="code",
+    codes=lambda _: ("none", "red-yellow", "yellow", "green"),
     restrictive={"code": "none", "aspect": "red"},
+    carriers_hz=lambda _: (25.0, 50.0, 75.0),
+    half_band_hz=lambda _: 12.5,  # half way to the next carrier
     read_data=_read_data,
 )
