@@ -73,7 +73,7 @@ void follow_converter(const Scan& scan, const std::vector<Line>& lines,
     const auto strongest = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
         return steady && steady->order_of(line);
     });
-    std::vector<std::optional<HarmonicSeries>> series;
+    std::vector<std::optional<HarmonicSeries>> found;
     for (const Scan::Window& window : scan.windows()) {
         std::vector<Line> rest = without(foreign_lines(window.lines, section.sightings), mains);
         rest.erase(std::remove_if(rest.begin(), rest.end(),
@@ -82,18 +82,18 @@ void follow_converter(const Scan& scan, const std::vector<Line>& lines,
                                              line.frequency_hz > background_top_hz;
                                   }),
                    rest.end());
-        series.push_back(find_converter(rest));
+        found.push_back(find_converter(rest));
     }
     // One window's series may be chance, or have half the fundamental. A motor has inertia.
     const auto goes_on = [&](std::size_t i, std::size_t next) {
-        return next < series.size() && series[next] &&
-               std::abs(series[next]->fundamental_hz - series[i]->fundamental_hz) <
-                   0.2 * series[i]->fundamental_hz;
+        return next < found.size() && found[next] &&
+               std::abs(found[next]->fundamental_hz - found[i]->fundamental_hz) <
+                   0.2 * found[i]->fundamental_hz;
     };
-    for (std::size_t i = 0; i < series.size(); ++i) {
+    for (std::size_t i = 0; i < found.size(); ++i) {
         std::optional<HarmonicSeries> series;
-        if (series[i] && (goes_on(i, i - 1) || goes_on(i, i + 1)))
-            series = series[i];
+        if (found[i] && (goes_on(i, i - 1) || goes_on(i, i + 1)))
+            series = found[i];
         const bool is_steady_here = strongest != lines.end() &&
                                     scan.windows()[i].power_v2[scan.bin(strongest->frequency_hz)] >
                                         0.2F * power(strongest->amplitude_v);
