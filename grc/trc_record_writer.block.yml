@@ -31,6 +31,6 @@ documentation: |-
 
   Parameters
     Format: a readable table, or every field as JSON lines or CSV.
-    System: the receiver's system, which decides the table's columns.
+    System: the receiver's system. Another family's records get their own columns all the same.
 
 file_format: 1

@@ -3,6 +3,8 @@ include(${PROJECT_SOURCE_DIR}/cmake/python.cmake)
 
 set(TRC_INTERPRETER ${PYTHON_EXECUTABLE} CACHE FILEPATH "The Python that runs the trc command")
 
+set(grc_dir ${PROJECT_BINARY_DIR}/grc)
+
 if(SKBUILD)
     set(packages_dir .)
 else()
@@ -11,7 +13,7 @@ else()
     file(RELATIVE_PATH packages_from_bin ${CMAKE_INSTALL_FULL_BINDIR} ${full_dir})
     configure_file(trc.in bin/trc @ONLY)
     install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/bin/trc TYPE BIN)
-    install(DIRECTORY ${PROJECT_SOURCE_DIR}/grc/ DESTINATION ${GRC_BLOCKS_DIR})
+    install(DIRECTORY ${grc_dir}/ DESTINATION ${GRC_BLOCKS_DIR})
 endif()
 
 add_subdirectory(trc)

@@ -19,6 +19,7 @@ from ._native import (
 )
 from ._native import version as __version__
 from .blocks.displays import lamp, record_plot
+from .blocks.native import system_receiver, system_source
 from .blocks.native import with_system as _with_system
 from .blocks.rail_voltage import rail_voltage
 from .blocks.record_writer import record_writer
@@ -29,6 +30,7 @@ from .simulation import simulate
 from .sources import Recording, open_recording
 from .surveying import Survey, survey
 
+# Blocks with ports of their own. A family needs none: the two system blocks serve it.
 alsn_receiver = _with_system(_native.alsn_receiver, "alsn")
 alsn_source = _with_system(_native.alsn_source, "alsn")
 cdma_paper_receiver = _with_system(_native.cdma_paper_receiver, "cdma")
@@ -64,6 +66,8 @@ __all__ = [
     "recording_source",
     "simulate",
     "survey",
+    "system_receiver",
+    "system_source",
     "track_relay",
     "track_source",
     "windower",

@@ -38,8 +38,7 @@ class Decoder:
     ) -> None:
         self.system = load_system(system)
         family = self.system.family
-        if missing := self.system.missing_settings(settings):
-            raise TrcError(f"system {self.system.name} needs a value for: {', '.join(missing)}")
+        self.system.require_settings(settings)
         keywords = self.system.keywords_for(family.receiver, {**settings, "rate": rate})
         self._receiver = family.receiver(**keywords)
         self._sample_count = 0

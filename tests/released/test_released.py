@@ -9,10 +9,11 @@ from pathlib import Path
 
 import pytest
 import surface
+import yaml
 from gnuradio import trc
 
 from gnuradio.trc import evaluation
-from gnuradio.trc.cli.grc import environment
+from gnuradio.trc.cli.grc import SHARE, environment
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -72,3 +73,14 @@ def test_its_flowgraphs_compile(release, tmp_path):
     result = subprocess.run(command, env=variables, capture_output=True, text=True)
     assert result.returncode == 0, result.stdout + result.stderr
     assert len(list(tmp_path.glob("*.py"))) >= len(flowgraphs)
+
+
+def test_its_flowgraphs_lose_no_parameter(release):
+    """GRC drops a parameter that a block no longer has, without a word."""
+    own_to_grc = {"affinity", "alias", "comment", "maxoutbuf", "minoutbuf"}
+    for path in (release / "flowgraphs").glob("*.grc"):
+        for block in yaml.safe_load(path.read_text())["blocks"]:
+            if block["id"].startswith("trc_"):
+                definition = yaml.safe_load((SHARE / f"grc/{block['id']}.block.yml").read_text())
+                known = {each["id"] for each in definition.get("parameters", ())}
+                assert set(block.get("parameters", ())) - own_to_grc <= known, path.name

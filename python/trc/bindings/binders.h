@@ -4,6 +4,7 @@
 #pragma once
 
 #include "fields.h"
+#include "module.h"
 
 #include <gnuradio/sync_block.h>
 #include <pybind11/numpy.h>
@@ -55,7 +56,7 @@ py::class_<Generator> bind_generator(py::module_& module, const char* name)
 
 //! A configurable block: settings as keywords, settings(), configure(), and set_NAME() for each.
 template <class Block>
-auto bind_block(py::module_& module, const char* name, const char* summary)
+auto bind_block(py::handle scope, const char* name, const char* summary)
 {
     using Settings = typename Block::settings_type;
     using Base =
@@ -69,7 +70,7 @@ auto bind_block(py::module_& module, const char* name, const char* summary)
         doc += "\n    " + std::string(setting) + "=" + std::string(py::repr(py::cast(value))) +
                ": " + help;
     });
-    py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>> bound(module, name,
+    py::class_<Block, Base, gr::basic_block, std::shared_ptr<Block>> bound(scope, name,
                                                                            doc.c_str());
     bound
         .def(py::init([](const py::kwargs& keywords) {

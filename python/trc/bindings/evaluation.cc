@@ -89,4 +89,6 @@ void bind_evaluation(py::module_& module)
     module.def("time_stages", time_stages);
 }
 
+const Registration registration(bind_evaluation);
+
 } // namespace gr::trc::bindings

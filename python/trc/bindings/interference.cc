@@ -15,4 +15,6 @@ void bind_interference(py::module_& module)
                                     "a tone and noise.");
 }
 
+const Registration registration(bind_interference);
+
 } // namespace gr::trc::bindings

@@ -1,16 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include <pybind11/pybind11.h>
+#include "module.h"
+
+#include <vector>
 
 namespace py = pybind11;
 
 namespace gr::trc::bindings {
-void bind_cdma(py::module_& module);
-void bind_evaluation(py::module_& module);
-void bind_interference(py::module_& module);
-void bind_survey(py::module_& module);
-void bind_track(py::module_& module);
-void bind_alsn(py::module_& module);
+
+namespace {
+
+// In a function, so that it exists before any other file's registration.
+std::vector<Registration::Bind>& registered()
+{
+    static std::vector<Registration::Bind> binds;
+    return binds;
+}
+
+} // namespace
+
+Registration::Registration(Bind bind)
+{
+    registered().push_back(bind);
+}
+
 } // namespace gr::trc::bindings
 
 PYBIND11_MODULE(_native, module)
@@ -28,10 +41,6 @@ PYBIND11_MODULE(_native, module)
         }
     });
 
-    bind_cdma(module);
-    bind_evaluation(module);
-    bind_interference(module);
-    bind_survey(module);
-    bind_track(module);
-    bind_alsn(module);
+    for (const Registration::Bind bind : registered())
+        bind(module);
 }

@@ -52,4 +52,6 @@ void bind_survey(py::module_& module)
     module.def("cab_components", cab_components);
 }
 
+const Registration registration(bind_survey);
+
 } // namespace gr::trc::bindings

@@ -8,6 +8,8 @@ from typing import Any
 
 from PyQt5 import QtCore, QtGui, QtWidgets
 
+from ..systems import FAMILIES
+
 _RED, _YELLOW, _GREEN, _WHITE, _DARK = "#e5342b", "#f6c61b", "#22b14c", "#f2f2f2", "#20242a"
 _COLOURS = {
     "clear": (_GREEN, _GREEN),
@@ -16,9 +18,12 @@ _COLOURS = {
     "red-yellow": (_RED, _YELLOW),
     "white": (_WHITE, _WHITE),
 }
-# Record fields to show under the reading, where a record has them.
+_LAMP_FIELDS = dict.fromkeys(family.lamp_field for family in FAMILIES.values())
+_CODE_FIELDS = dict.fromkeys(
+    family.code_field for family in FAMILIES.values() if family.code_field not in _LAMP_FIELDS
+)
+# Measurements to show under the reading, where a record has them.
 _DETAILS = {
-    "command": "command {}",
     "amplitude": "signal {:.3f} V",
     "noise_v": "noise {:.3f} V",
     "margin_nats": "margin {:.1f}",
@@ -82,12 +87,13 @@ class LampPanel(QtWidgets.QFrame):
         self._show("no input", "waiting for the first record", "")
 
     def _show_record(self, record: Mapping[str, Any]) -> None:
-        details = [
+        details = [f"{name} {record[name]}" for name in _CODE_FIELDS if record.get(name)]
+        details += [
             form.format(record[name])
             for name, form in _DETAILS.items()
             if isinstance(record.get(name), int | float)
         ]
-        reading = record.get("state") or record.get("aspect") or "unknown"
+        reading = next(filter(None, map(record.get, _LAMP_FIELDS)), "unknown")
         self._show(str(reading), str(record.get("reason") or ""), _two_lines(details))
         self._watchdog.start()
 

@@ -72,10 +72,20 @@ class System:
         keywords = self.keywords_for(self.family.receiver, given)
         return [name for name in self.family.required if name not in keywords]
 
+    def require_settings(self, given: Mapping[str, Any]) -> None:
+        if missing := self.missing_settings(given):
+            raise TrcError(f"system {self.name} needs a value for: {', '.join(missing)}")
+
 
 def system_names() -> list[str]:
     """The built-in systems."""
     return sorted(path.stem for path in _BUILT_IN.glob("*.yaml"))
+
+
+def built_in_systems() -> list[System]:
+    """In the registry's order of their families."""
+    systems = [_load_built_in(name) for name in system_names()]
+    return sorted(systems, key=lambda system: list(FAMILIES).index(system.family.name))
 
 
 def load_system(system: str | os.PathLike[str] | System) -> System:

@@ -31,7 +31,7 @@ class Family:
     name: str
     package: str  # its folder, as `__name__`
     role: Literal["track", "cab"]  # whether it drives a track relay or a cab's lamp
-    receiver: Any  # the native classes, built from keywords
+    receiver: Any  # the native classes, built from keywords, as is the `Block` of each
     generator: Any
     make_record: Callable[..., Any]  # from the receiver's fields as keywords
     required: tuple[str, ...]  # receiver settings that have no safe default
@@ -44,6 +44,11 @@ class Family:
     half_band_hz: Callable[[Keywords], float]  # how far the signal reaches beside its carrier
     # Turns a definition's `data` into keywords. Receiver and generator each take those they know.
     read_data: Callable[[Mapping[str, Any]], Keywords] = field(default=dict)
+
+    @property
+    def lamp_field(self) -> str:
+        """The field that a lamp shows: clear or occupied for a track, a colour for a cab."""
+        return "state" if self.role == "track" else "aspect"
 
     def module(self, name: Literal["survey", "evaluation", "report"]) -> Any:
         """The family's part of a higher layer. It loads late, so it may import that layer."""

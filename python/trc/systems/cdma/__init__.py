@@ -71,16 +71,32 @@ class _Receiver:
     }
 
     def __init__(self, receiver: str = "auto", **settings: Any) -> None:
-        receiver = "joint" if receiver == "auto" else receiver
-        if receiver not in self._NATIVES:
-            raise TrcError(f"receiver must be auto, joint or paper, not {receiver!r}")
-        native = self._NATIVES[receiver]
-        if foreign := set(settings) & (_names(self) - _names(native)):
-            raise TrcError(f"{min(foreign)} is no setting of the {receiver} receiver")
-        self._name = receiver
-        self._native = native(**settings)
+        self._name = self._chosen(receiver, settings)
+        self._native = self._NATIVES[self._name](**settings)
         self.push = self._native.push
         self.window_s = self._native.window_s
+
+    @classmethod
+    def _chosen(cls, receiver: str, settings: Mapping[str, Any]) -> str:
+        receiver = "joint" if receiver == "auto" else receiver
+        if receiver not in cls._NATIVES:
+            raise TrcError(f"receiver must be auto, joint or paper, not {receiver!r}")
+        if foreign := set(settings) & (_names(cls) - _names(cls._NATIVES[receiver])):
+            raise TrcError(f"{min(foreign)} is no setting of the {receiver} receiver")
+        return receiver
+
+    @classmethod
+    def Block(cls, receiver: str = "auto", **settings: Any) -> Any:
+        name = cls._chosen(receiver, settings)
+        native: Any = cls._NATIVES[name].Block
+
+        class Block(native):
+            def configure(self, receiver: str | None = None, **changes: Any) -> None:
+                if cls._chosen(receiver or name, changes) != name:
+                    raise TrcError(f"this block stays the {name} receiver: make a new one")
+                super().configure(**changes)
+
+        return Block(**settings)
 
     @classmethod
     def describe(cls) -> list[tuple[str, Any, str]]:

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "binders.h"
 #include "dsp/systems/track/generator.h"
 #include "dsp/systems/track/receiver.h"
+#include "family.h"
 
 #include <gnuradio/trc/fourier_parameter.h>
 #include <gnuradio/trc/harmonic_detector.h>
@@ -38,8 +38,9 @@ py::list push_apart(dsp::track::Receiver& receiver, const Samples& samples)
 
 void bind_track(py::module_& module)
 {
-    bind_receiver<dsp::track::Receiver>(module, "TrackReceiver").def("push_apart", push_apart);
-    bind_generator<dsp::track::Generator>(module, "TrackGenerator");
+    bind_family_receiver<dsp::track::Receiver>(module, "TrackReceiver")
+        .def("push_apart", push_apart);
+    bind_family_generator<dsp::track::Generator>(module, "TrackGenerator");
 
     bind_block<receiver>(module, "receiver",
                          "The track circuit receiver in one block, for any sample rate.");
@@ -62,5 +63,7 @@ void bind_track(py::module_& module)
         module, "min_selector", "Chooses the lesser xi, and gives the margin.")
         .def(py::init(&min_selector::make));
 }
+
+const Registration registration(bind_track);
 
 } // namespace gr::trc::bindings
