@@ -6,7 +6,7 @@ from __future__ import annotations
 import importlib
 
 from trc_doctor.build import gnuradio_conflict, numpy_conflict
-from trc_doctor.launch import ADVICE
+from trc_doctor.finding import ADVICE
 
 
 def _load() -> None:

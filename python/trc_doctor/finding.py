@@ -10,8 +10,7 @@ import sys
 from dataclasses import dataclass
 from typing import Literal
 
-from .launch import path_with
-
+ADVICE = "Run `trc doctor` for the cause and the cure."
 _TIMEOUT_S = 60
 
 
@@ -31,6 +30,11 @@ class Answer:
 
     lines: list[str]
     error: str | None = None
+
+
+def path_with(folder: str) -> str:
+    """PYTHONPATH, with this folder in front."""
+    return os.pathsep.join(filter(None, [folder, os.environ.get("PYTHONPATH")]))
 
 
 def ask(command: list[str], **variables: str) -> Answer:

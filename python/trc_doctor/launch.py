@@ -6,7 +6,7 @@ from __future__ import annotations
 import os
 import sys
 
-ADVICE = "Run `trc doctor` for the cause and the cure."
+from .finding import ADVICE, path_with
 
 
 def main(added_path: str | None = None) -> None:
@@ -26,10 +26,6 @@ def main(added_path: str | None = None) -> None:
         run()
     except ImportError as error:  # Commands import their libraries late.
         sys.exit(_explained(error))
-
-
-def path_with(folder: str) -> str:
-    return os.pathsep.join(filter(None, [folder, os.environ.get("PYTHONPATH")]))
 
 
 def _explained(error: Exception) -> str:

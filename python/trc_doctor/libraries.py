@@ -12,8 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .build import BUILD, PACKAGE, gnuradio_conflict, numpy_conflict
-from .finding import Finding, Python
-from .launch import ADVICE
+from .finding import ADVICE, Finding, Python
 
 REBUILD = (
     "Build and install gr-trc again. In its checkout, either of:\n"
