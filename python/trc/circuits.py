@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import itertools
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,16 +14,17 @@ import numpy as np
 from .decoding import Decoder
 from .errors import TrcError
 from .surveying import Search, Signal, Survey
-from .systems import FAMILIES, System, load_system
+from .systems import System, built_in_systems, load_system
 from .systems.definition import setting_names
 
 MOST_CIRCUITS = 256
 LEVEL_WARNING = (
     "A level taken from the recording cannot tell a weak signal from a shunted one, nor a"
-    " neighbour's crosstalk from the circuit's own signal. So clear, or a code, means only that the"
-    " signal is about as strong as elsewhere in this recording. Give --level to test it against"
-    " the circuit's real threshold."
+    " neighbour's crosstalk from the circuit's own signal. So received, or a code, means only that"
+    " the signal is about as strong as elsewhere in this recording: a train may have stood there"
+    " throughout. Give --level the circuit's own, from its design, not the figure found here."
 )
+RECEIVED, NOT_RECEIVED = "received", "not received"
 # Room for the ballast's drift, while a residual below 40 % of the signal still reads occupied.
 _LEVEL_OVER_AMPLITUDE = 0.8
 
@@ -40,6 +41,18 @@ class Circuit:
     @property
     def is_level_measured(self) -> bool:
         return "level" in self.chosen
+
+    @property
+    def is_occupancy_unknown(self) -> bool:
+        """Against a level from the recording, a shunt's residual looks like a free track."""
+        return self.is_level_measured and self.system.family.role == "track"
+
+    def in_words(self, state: Any) -> Any:
+        """A value of the family's `state_field`, as a person may be told it."""
+        if not self.is_occupancy_unknown:
+            return state
+        family = self.system.family
+        return NOT_RECEIVED if state == family.restrictive[family.state_field] else RECEIVED
 
     @property
     def name(self) -> str:
@@ -73,12 +86,7 @@ class Request:
 
     def __init__(self, system: str | None, settings: Mapping[str, Any]) -> None:
         self._asked = _each_circuit(settings)
-        names = set(self._asked[0])
-        fitting = [
-            family.name for family in FAMILIES.values() if names <= setting_names(family.receiver)
-        ]
-        # With no family that fits, the first one's receiver names the setting that it lacks.
-        self._systems = [load_system(s) for s in ([system] if system else fitting or ["trc"])]
+        self._systems = [load_system(system)] if system else _systems_with(self._asked[0])
         self._is_system_given = system is not None
 
     @property
@@ -87,7 +95,7 @@ class Request:
         return len(self._systems) == 1 and not self._systems[0].missing_settings(self._asked[0])
 
     def search(self, *, of_everything: bool = False) -> Search:
-        others = [load_system(name) for name in FAMILIES] if of_everything else []
+        others = built_in_systems() if of_everything else []
         asking = {system.family.name for system in self._systems}
         return Search([*others, *self._systems], dict.fromkeys(asking, self._asked))
 
@@ -112,7 +120,9 @@ class Request:
                 wanted += f" on {asked['carrier']:g} Hz"
             if "modulation" in asked:
                 wanted += f" keyed at {asked['modulation']:g} Hz"
-            missing = self._systems[0].missing_settings(asked)
+            missing = list(
+                dict.fromkeys(n for system in self._systems for n in system.missing_settings(asked))
+            )
             options = [f"--{name}" for name in ["system"] * (len(self._systems) > 1) + missing]
             notes = dict.fromkeys(note for survey in surveys.values() for note in survey.notes)
             return (
@@ -139,10 +149,19 @@ class Request:
                     yield Circuit(channel, system, found | known, chosen)
 
 
+def _systems_with(names: Collection[str]) -> list[System]:
+    """The built-in systems whose receivers have all these settings."""
+    fitting = [s for s in built_in_systems() if set(names) <= setting_names(s.family.receiver)]
+    if not fitting:
+        options = ", ".join("--" + name.replace("_", "-") for name in names)
+        raise TrcError(f"no system has all of {options}: --help says which has each")
+    return fitting
+
+
 def _settings_of(signal: Signal, system: System) -> dict[str, Any]:
     # However long a train stands on a track circuit, its residual must not set the level. A cab
     # signal grows all along the block, and must be read before it is at its strongest.
-    amplitude_v = signal.strongest_v if system.family.name == "trc" else signal.amplitude
+    amplitude_v = signal.strongest_v if system.family.role == "track" else signal.amplitude
     found = {
         "carrier": signal.nominal_carrier_hz,
         "modulation": signal.nominal_modulation_hz,

@@ -9,18 +9,23 @@ import numpy as np
 
 from .decoding import Decoder
 from .errors import TrcError
+from .systems import System, built_in_systems
 
 NAMES = ("signal", "adjacent circuit", "mains", "converter", "impulses", "remainder")
+
+
+def can_separate(system: System) -> bool:
+    return hasattr(system.family.receiver, "push_apart")
 
 
 class Separator:
     """Drives a decoder, and gives components of shape (samples, 6) along with its records."""
 
     def __init__(self, decoder: Decoder) -> None:
-        if decoder.system.family.name != "trc":
+        if not can_separate(decoder.system):
+            able = " or ".join(s.name for s in built_in_systems() if can_separate(s))
             raise TrcError(
-                f"components are for track circuits, and {decoder.system.name} is a cab signal:"
-                " give --system trc"
+                f"components are for track circuits of --system {able}, not {decoder.system.name}"
             )
         self._decoder = decoder
         self._waiting = np.empty(0, np.float32)

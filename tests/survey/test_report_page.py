@@ -47,7 +47,7 @@ def test_the_figures_show_what_they_should(folder):
     images = [a["src"].split(",")[1] for tag, a in Page(folder / "page.html").tags if tag == "img"]
     timeline, close_up, *_, overview = (base64.b64decode(image).decode() for image in images)
     for figure, labels in (
-        (timeline, ["occupied", "threshold", "level, from the recording", "00:00:00"]),
+        (timeline, ["not received", "threshold", "level, from the recording", "00:00:00"]),
         (close_up, ["input", "signal", "adjacent circuit", "mains", "converter", "remainder"]),
         (overview, ["signal", "mains", "time of day"]),
     ):
@@ -57,7 +57,7 @@ def test_the_figures_show_what_they_should(folder):
 def test_the_words_tell_the_story_in_times_of_day(folder):
     text = Page(folder / "page.html").text
     assert "2025-03-14, 23:59:50 to 00:00:06" in text
-    assert "At 23:59:57. From 23:59:56, occupied for 7 s: signal fell to a residual" in text
+    assert "At 23:59:57. From 23:59:56, not received for 7 s: signal fell to a residual" in text
     assert text.count("From 23:59:56") == 1
     assert "cannot tell a weak signal from a shunted one" in text
     assert "level 0.08 taken from the recording" in text

@@ -152,7 +152,7 @@ def test_two_families_share_one_table_and_one_csv(tmp_path):
         ("trc", "clear", ""),
         ("trc", "occupied", ""),
     }
-    assert {"yellow", "clear"} <= set(run("decode", path, "--events").stdout.split())
+    assert {"yellow", "received"} <= set(run("decode", path, "--events").stdout.split())
 
 
 def test_standard_input_gives_what_the_file_gives(train):

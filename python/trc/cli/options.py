@@ -34,10 +34,10 @@ summary_format_option = click.option(
 force_option = click.option("--force", is_flag=True, help="Replace an output file that exists.")
 
 
-def system_option(default: str | None = "trc") -> Callable[[Command], Command]:
+def system_option(default_system: str | None = "trc") -> Callable[[Command], Command]:
     return click.option(
         "--system",
-        default=default,
+        default=default_system,
         show_default=True,
         metavar="NAME|FILE",
         help=f"One of {', '.join(system_names())}, or a definition file.",

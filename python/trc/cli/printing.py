@@ -4,9 +4,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, TextIO
 
-from ..circuits import Circuit
+from ..circuits import NOT_RECEIVED, Circuit
 from ..systems import Column
 from ..writers import TIME_COLUMNS, make_writer
 
@@ -35,12 +36,18 @@ class Printer:
     ) -> None:
         self._only_events = only_events
         self._is_table = form == "table"
-        self._state_fields = [circuit.system.family.state_field for circuit in circuits]
+        self._circuits = circuits
         self._states = [_NO_STATE_YET] * len(circuits)
         self._labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
 
         is_mixed = len({circuit.system.family.name for circuit in circuits}) > 1
         columns = _MIXED_COLUMNS if is_mixed else circuits[0].system.family.columns
+        if any(circuit.is_occupancy_unknown for circuit in circuits):
+            worded = ("reading", circuits[0].system.family.state_field)
+            columns = tuple(
+                replace(column, width=len(NOT_RECEIVED)) if column.field in worded else column
+                for column in columns
+            )
         if is_labelled and self._is_table:
             columns = (*_label_columns(circuits), *columns)
             for labels, circuit in zip(self._labels, circuits, strict=True):
@@ -58,11 +65,15 @@ class Printer:
             return
         rows = [(record, index) for index, batch in enumerate(batches) for record in batch]
         for record, index in sorted(rows, key=lambda row: row[0].end):
-            state = getattr(record, self._state_fields[index])
+            circuit = self._circuits[index]
+            state_field = circuit.system.family.state_field
+            state = getattr(record, state_field)
             is_event = state != self._states[index] or getattr(record, "event", None)
             if is_event or not self._only_events:
                 fields = self._labels[index] | vars(record)
-                self._write(fields | {"reading": state} if self._is_table else fields)
+                if self._is_table:
+                    fields["reading"] = fields[state_field] = circuit.in_words(state)
+                self._write(fields)
             self._states[index] = state
 
 

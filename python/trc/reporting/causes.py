@@ -4,12 +4,12 @@
 from __future__ import annotations
 
 import statistics
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any, ClassVar
 
 from .findings import Cause, Reception
 
-# Every kind of cause, as the summary counts it.
+# The kinds of cause that any family may have, as the summary counts them.
 TITLES = {
     "start-up": "the receiver's start",
     "signal-fell": "signal fell to a residual, as under a train",
@@ -19,14 +19,11 @@ TITLES = {
     "tone": "a tone on the signal",
     "impulse": "impulse",
     "noise": "noise",
-    "wrong-modulation": "another circuit's keying on the carrier",
     "clipping": "clipping",
     "input-lost": "input lost",
     "code-change": "change of code",
-    "timing": "pulses or gaps out of tolerance",
     "off-frequency": "carrier off its frequency",
     "steady-carrier": "carrier without keying",
-    "unknown-word": "a word that is no command",
     "distorted": "signal distorted or ambiguous",
 }
 DAMAGE_KINDS = ("clipping", "input-lost")
@@ -48,7 +45,13 @@ def median_of(values: Iterable[float | None]) -> float | None:
 
 
 class Diagnosis:
-    """What all families have in common. A subclass knows its own receiver's reasons."""
+    """What all families have in common.
+
+    Each family's module `report` has a subclass of this name, which knows its receiver's reasons.
+    A `report.html` beside it adds to a circuit's section, and gets the subclass as `diagnosis`.
+    """
+
+    titles: ClassVar[dict[str, str]] = TITLES
 
     def __init__(self, reception: Reception) -> None:
         self.reception = reception
@@ -73,7 +76,12 @@ class Diagnosis:
         return self.kind_of_sound(record)
 
     def kind_of_sound(self, record: Any) -> str | None:
+        """The same, for a window whose input is not damaged."""
         raise NotImplementedError
+
+    def ridden_out(self, records: Sequence[Any]) -> Iterator[str]:
+        """Interference in these windows that this receiver withstood, and a relay might not."""
+        return iter(())
 
     def most_telling(self, kind: str, records: Sequence[Any]) -> Any:
         return records[0]
@@ -98,7 +106,7 @@ class Diagnosis:
             detail = self._fall(records)
         elif kind == "start-up":
             detail = "It starts in the restrictive state, until it has heard enough."
-        return Cause(kind, TITLES[kind], detail)
+        return Cause(kind, self.titles[kind], detail)
 
     def noise_v(self, records: Iterable[Any]) -> float | None:
         return median_of(getattr(record, "noise_v", None) for record in records)
@@ -115,3 +123,7 @@ class Diagnosis:
             f"It is below {threshold}, and too small to measure. A broken rail or a dead"
             " transmitter would look the same."
         )
+
+
+def diagnosis_of(reception: Reception) -> Diagnosis:
+    return reception.family.module("report").Diagnosis(reception)

@@ -6,7 +6,7 @@ from __future__ import annotations
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..components import NAMES
+from ..components import NAMES, can_separate
 from . import drawing
 from .drawing import extremes
 from .findings import CloseUp, Reception
@@ -22,7 +22,7 @@ _COLOURS = (
     drawing.IMPULSE,
     drawing.FAINT,
 )
-_CAB_NAMES = ("signal's band", None, "mains", "other lines", "impulses", "remainder")
+_BAND_NAMES = ("signal's band", None, "mains", "other lines", "impulses", "remainder")
 
 
 def close_up_figure(close_up: CloseUp, reception: Reception, rate: float) -> Figure:
@@ -30,7 +30,7 @@ def close_up_figure(close_up: CloseUp, reception: Reception, rate: float) -> Fig
     assert close_up.volts is not None
     rows = [("input", close_up.volts, drawing.INK)]
     if close_up.components is not None:
-        names = NAMES if reception.family == "trc" else _CAB_NAMES
+        names = NAMES if can_separate(reception.circuit.system) else _BAND_NAMES
         parts = zip(names, close_up.components.T, _COLOURS, strict=True)
         rows += [(name, volts, colour) for name, volts, colour in parts if name]
 

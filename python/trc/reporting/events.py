@@ -9,10 +9,8 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..surveying.results import Span
-from .cab_causes import CabDiagnosis
-from .causes import DAMAGE_KINDS, TITLES, Diagnosis
-from .findings import RESTRICTIVE_STATES, Cause, CloseUp, Event, Reception
-from .track_causes import TrackDiagnosis
+from .causes import DAMAGE_KINDS, TITLES, Diagnosis, diagnosis_of
+from .findings import Cause, CloseUp, Event, Reception
 
 Judged = list[tuple[Any, str | None]]  # records, each with the kind that it points to
 
@@ -25,14 +23,14 @@ _ROUTINE_KINDS = ("start-up", "code-change")
 
 def find_events(reception: Reception, duration_s: float) -> list[Event]:
     """A state holds from the end of the window that decided it, as a relay's would."""
-    diagnosis = (TrackDiagnosis if reception.family == "trc" else CabDiagnosis)(reception)
+    diagnosis = diagnosis_of(reception)
     runs = [
         (state, list(records))
         for state, records in itertools.groupby(reception.records, reception.state_of)
     ]
     events: list[Event] = []
     for index, (state, records) in enumerate(runs):
-        if state not in RESTRICTIVE_STATES:
+        if state != reception.restrictive_state:
             events.append(Event(records[0].end, duration_s, state))
             continue
         judged = [(record, diagnosis.kind_of(record)) for record in records]
@@ -59,7 +57,7 @@ def _routine_cause(
     first, last = judged[0][0], judged[-1][0]
     window_s, length_s = first.end - first.start, last.end - first.end
     kinds = {kind for _, kind in judged}
-    if diagnosis.reception.family == "trc":
+    if diagnosis.reception.family.role == "track":
         is_waiting = all(record.reason == "confirming" for record, _ in judged)
         if before is None and is_waiting and length_s < _PICK_UP_WINDOWS * window_s:
             return diagnosis.describe("start-up", [])

@@ -4,6 +4,8 @@
 from __future__ import annotations
 
 import bisect
+import functools
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -12,11 +14,10 @@ import numpy as np
 from ..circuits import Circuit
 from ..surveying import Survey
 from ..surveying.results import Span
+from ..systems import Family
 from .clock import Clock
 from .traces import Dropouts, Spectrogram
 
-RESTRICTIVE_STATES = ("occupied", "no code", "no command")
-_CDMA_CARRIER_HZ = 275.0
 _CONVERTER_REACH_S = 2.5
 
 
@@ -49,7 +50,7 @@ class Channel:
 
 @dataclass(frozen=True)
 class Cause:
-    """A likely cause. `kind` is one of causes.TITLES; the texts have this event's figures."""
+    """A likely cause. `kind` is in Diagnosis.titles; the texts have this event's figures."""
 
     kind: str
     headline: str
@@ -91,12 +92,12 @@ class Reception:
     close_ups: list[CloseUp] = field(default_factory=list)
 
     @property
-    def family(self) -> str:
-        return self.circuit.system.family.name
+    def family(self) -> Family:
+        return self.circuit.system.family
 
-    @property
+    @functools.cached_property
     def carrier_hz(self) -> float:
-        return float(self.settings.get("carrier", _CDMA_CARRIER_HZ))
+        return float(self.settings.get("carrier") or self.family.carriers_hz(self.settings)[0])
 
     @property
     def threshold_v(self) -> float:
@@ -104,16 +105,26 @@ class Reception:
         share = self.settings["level_fraction"]
         return float(share * self.settings["level"])
 
+    @property
+    def restrictive_state(self) -> str:
+        return self._state(self.family.restrictive)
+
     def state_of(self, record: Any) -> str:
-        if self.family == "trc":
-            return str(record.state)
-        if self.family == "alsn":
-            return "no code" if record.code == "none" else str(record.code)
-        return "no command" if record.command is None else f"command {record.command}"
+        """Such as "occupied", "not received", "yellow", "command 5" or "no code"."""
+        return self._state(vars(record))
+
+    def _state(self, fields: Mapping[str, Any]) -> str:
+        if self.family.role == "track":
+            return str(self.circuit.in_words(fields[self.family.state_field]))
+        name = self.family.code_field
+        if fields[name] == self.family.restrictive[name]:
+            return f"no {name}"
+        code = str(fields[name])
+        return code if code[:1].isalpha() else f"{name} {code}"
 
     def measured_v(self, record: Any) -> float | None:
         """The amplitude, if the receiver found a signal to measure."""
-        if self.family == "trc" and record.carrier_hz is None:
+        if self.family.role == "track" and record.carrier_hz is None:
             return None
         return record.amplitude or None
 

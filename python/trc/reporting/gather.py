@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _native
 from ..circuits import Bank, Circuit, Request
-from ..components import Separator
+from ..components import Separator, can_separate
 from ..errors import TrcError
 from ..sources import Recording
 from ..sources.start_time import Start
@@ -195,11 +195,11 @@ def _take_apart(close_up: CloseUp, reception: Reception, rate: float) -> None:
         return
     if not np.isfinite(volts).all():
         return
-    if reception.family == "trc":
+    if can_separate(reception.circuit.system):
         _, close_up.components = Separator(reception.circuit.decoder(rate, None)).push(volts)
         return
     usual_v = median_of(record.amplitude for record in reception.records if record.reason is None)
     amplitude_v = max(close_up.record.amplitude or 0, usual_v or reception.settings["level"])
     close_up.components = _native.cab_components(
-        volts, rate, reception.family, reception.carrier_hz, amplitude_v
+        volts, rate, reception.family.name, reception.carrier_hz, amplitude_v
     ).T

@@ -11,14 +11,15 @@ from pathlib import Path
 import jinja2
 from matplotlib.figure import Figure
 
-from .. import __version__
+from .. import __version__, systems
 from ..circuits import LEVEL_WARNING
 from ..surveying import words
 from . import summary
+from .causes import diagnosis_of
 from .clock import length_text
 from .close_ups import close_up_figure
 from .drawing import NARROW_IN, WIDE_IN, as_address, styled
-from .findings import RESTRICTIVE_STATES, Findings
+from .findings import Findings
 from .spectra import overview
 from .timeline import timeline
 
@@ -27,7 +28,7 @@ _PLOT_DPI = 130
 
 def render(findings: Findings) -> str:
     environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(Path(__file__).with_name("templates")),
+        loader=jinja2.FileSystemLoader([Path(__file__).with_name("templates"), *systems.__path__]),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,
@@ -44,7 +45,7 @@ def render(findings: Findings) -> str:
             words=words,
             length_text=length_text,
             level_warning=LEVEL_WARNING,
-            restrictive_states=RESTRICTIVE_STATES,
+            diagnosis_of=diagnosis_of,
             timeline=lambda reception: _both_widths(
                 functools.partial(timeline, findings, reception)
             ),

@@ -20,7 +20,7 @@ _GREYS = colormaps["Greys"].resampled(24).with_extremes(bad="#f6d9d5")
 _LEAST_RANGE_DB, _MOST_RANGE_DB = 22, 60
 _MOST_MARKED_HARMONICS = 7
 _MOST_CURVE_POINTS = 400
-_CAB_HALF_BANDS_HZ = {"alsn": 30, "cdma": 140}
+_ROOM_BESIDE_BAND_HZ = 20
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
 
@@ -39,7 +39,9 @@ def draw_around_carrier(axes: Axes, reception: Reception) -> None:
     lines_hz = [carrier_hz]
     if modulation_hz:
         lines_hz += [carrier_hz - modulation_hz, carrier_hz + modulation_hz]
-    half_band_hz = 5 * modulation_hz if modulation_hz else _CAB_HALF_BANDS_HZ[reception.family]
+        half_band_hz = 5 * modulation_hz
+    else:
+        half_band_hz = reception.family.half_band_hz(reception.settings) + _ROOM_BESIDE_BAND_HZ
     draw_band(
         axes, reception.channel, carrier_hz - half_band_hz, carrier_hz + half_band_hz, lines_hz
     )

@@ -5,16 +5,12 @@ from __future__ import annotations
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
-
-import numpy as np
 
 from ..surveying.results import Span
-from .causes import TITLES, median_of
+from .causes import diagnosis_of, median_of
 from .clock import Clock, length_text
 from .events import incidents_at, is_incident
 from .findings import Channel, Event, Findings, Reception
-from .track_causes import TrackDiagnosis, line_name
 
 MOST_EVENT_ROWS = 2000
 _MOST_TOLD_INCIDENTS = 4
@@ -22,11 +18,13 @@ _MOST_TOLD_INCIDENTS = 4
 
 def title(reception: Reception, findings: Findings) -> str:
     settings, system = reception.settings, reception.circuit.system
-    if reception.family == "trc":
-        text = f"Track circuit {settings['carrier']:g} Hz, keyed at {settings['modulation']:g} Hz"
+    if system.family.role == "track":
+        text = f"Track circuit {reception.carrier_hz:g} Hz"
     else:
-        text = f"{reception.family.upper()} cab signal on {reception.carrier_hz:g} Hz"
-    if system.name != reception.family:
+        text = f"{system.family.name.upper()} cab signal on {reception.carrier_hz:g} Hz"
+    if modulation_hz := settings.get("modulation"):
+        text += f", keyed at {modulation_hz:g} Hz"
+    if system.name != system.family.name:
         text += f" ({system.name})"
     return text + (f", channel {reception.channel.number}" if len(findings.channels) > 1 else "")
 
@@ -38,17 +36,25 @@ def overall(reception: Reception) -> str:
     ranked = sorted(lengths_s.items(), key=lambda pair: -pair[1])
     shares = [f"{state} for {length_text(length_s)}" for state, length_s in ranked[:5]]
     if len(ranked) > 5:
-        shares.append(f"{len(ranked) - 5} other commands")
-    text = f"It read {_listed(shares)}."
+        shares.append(f"{len(ranked) - 5} other {reception.family.code_field}s")
+    text = _it_read(reception, shares)
     received = (record.amplitude for record in reception.records if record.reason is None)
     if usual_v := median_of(received):
-        text += (
-            f" While received, the signal was about {usual_v:.3g} V,"
-            f" {usual_v / reception.threshold_v:.1f} times the threshold."
-        )
+        text += f" While received, the signal was about {usual_v:.3g} V"
+        # A threshold from the recording is a fixed share of the signal, and no safety margin.
+        if not reception.circuit.is_level_measured:
+            text += f", {usual_v / reception.threshold_v:.1f} times the threshold"
+        text += "."
     if not any(map(is_incident, reception.events)):
         text += " The signal was never lost."
+    if reception.circuit.is_occupancy_unknown:
+        text += " Without the circuit's level, this does not say whether the track was free."
     return text
+
+
+def _it_read(reception: Reception, states: list[str]) -> str:
+    opening = "The signal was" if reception.circuit.is_occupancy_unknown else "It read"
+    return f"{opening} {_listed(states)}."
 
 
 def _listed(items: list[str]) -> str:
@@ -71,12 +77,12 @@ def incidents(reception: Reception, clock: Clock) -> list[str]:
     by_kind = defaultdict(list)
     for event in found:
         by_kind[event.cause.kind if event.cause else ""].append(event)
-    sentences = []
+    sentences, titles = [], diagnosis_of(reception).titles
     for kind, events in sorted(by_kind.items(), key=lambda pair: -len(pair[1])):
         total = length_text(sum(event.end - event.start for event in events))
         sentences.append(
             f"{len(events)} times, first at {clock.label(events[0].start)}, {events[0].state} for"
-            f" {total} in all: {TITLES[kind]}."
+            f" {total} in all: {titles[kind]}."
             if len(events) > 1
             else _told(events[0], clock)
         )
@@ -91,26 +97,11 @@ def answer(reception: Reception, moment: Span, clock: Clock) -> str:
         more = len(near) - _MOST_TOLD_INCIDENTS
         return told + (f" The table has {more} more." if more > 0 else "")
     states = [e.state for e in reception.events if e.start < moment.end and e.end > moment.start]
-    text = (
-        f"It read {_listed(list(dict.fromkeys(states)))}." if states else "It had no reading yet."
-    )
-    if threats := list(_threats(reception, moment)):
+    text = _it_read(reception, list(dict.fromkeys(states))) if states else "It had no reading yet."
+    records = [r for r in reception.records if r.start < moment.end and r.end > moment.start]
+    if records and (threats := list(diagnosis_of(reception).ridden_out(records))):
         text += f" It held through {_listed(threats)}, which may have dropped a relay."
     return text + (f" The nearest loss of the signal: {told[0].lower()}{told[1:]}" if near else "")
-
-
-def _threats(reception: Reception, moment: Span) -> Iterator[str]:
-    """Interference on a track circuit's signal that this receiver rode out."""
-    records = [r for r in reception.records if r.start < moment.end and r.end > moment.start]
-    if reception.family != "trc" or not records:
-        return
-    worst = max(records, key=lambda record: record.line_v or 0)
-    if (worst.line_v or 0) > reception.threshold_v:
-        kind, order = TrackDiagnosis(reception).source_of_line(worst)
-        yield f"{line_name(kind, order)} of {worst.line_v:.2g} V at {worst.line_hz:.1f} Hz"
-    tallest = max(records, key=lambda record: record.impulse_v or 0)
-    if (tallest_v := tallest.impulse_v or 0) > 3 * tallest.amplitude:
-        yield f"an impulse of {tallest_v:.2g} V"
 
 
 def surroundings(channel: Channel) -> str:
@@ -146,40 +137,6 @@ def listed_events(reception: Reception, findings: Findings) -> list[Event]:
         return event.number not in shown, not is_incident(event), count, event.start - event.end
 
     return sorted(sorted(events, key=rank)[:most], key=lambda event: event.number)
-
-
-@dataclass(frozen=True)
-class ElementRow:
-    """One pulse or gap of one ALSN code, over the whole recording."""
-
-    code: str
-    element: str
-    nominal_ms: float
-    median_ms: float
-    least_ms: float
-    most_ms: float
-    is_out: bool
-
-
-def element_rows(reception: Reception) -> Iterator[ElementRow]:
-    lengths_ms = defaultdict(list)
-    for record in reception.records if reception.family == "alsn" else ():
-        for index, element in enumerate(record.elements):
-            if element.length_ms is not None and record.reason in (None, "timing"):
-                code = f"{record.nearest_code}, {record.transmitter}"
-                lengths_ms[code, index, element.kind, element.nominal_ms].append(element.length_ms)
-    for (code, index, kind, nominal_ms), values in sorted(lengths_ms.items()):
-        least_ms, median_ms, most_ms = np.percentile(values, [10, 50, 90])
-        worst_ms = max(nominal_ms - least_ms, most_ms - nominal_ms)
-        yield ElementRow(
-            code=code,
-            element=f"{kind} {index // 2 + 1}",
-            nominal_ms=nominal_ms,
-            median_ms=median_ms,
-            least_ms=least_ms,
-            most_ms=most_ms,
-            is_out=worst_ms > 1000 * reception.settings["timing_tolerance"],
-        )
 
 
 def setting_rows(reception: Reception) -> Iterator[tuple[str, str, str]]:

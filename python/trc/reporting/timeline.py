@@ -12,6 +12,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
+from ..circuits import NOT_RECEIVED, RECEIVED
 from . import drawing
 from .drawing import extremes, is_narrow, legend_above, set_time_axis
 from .events import is_incident
@@ -24,11 +25,13 @@ Stretch = tuple[float, float, str]
 _COLOURS = {
     "clear": drawing.GREEN,
     "green": drawing.GREEN,
+    RECEIVED: drawing.SIGNAL,
     "reserve": "#9fb4d0",
     "yellow": drawing.YELLOW,
     "red-yellow": drawing.RED_YELLOW,
     "white": "#e4e7eb",
     "none": drawing.NONE,
+    NOT_RECEIVED: drawing.INK,
     "red": drawing.RED,
     "occupied": drawing.RED,
 }
@@ -53,12 +56,14 @@ def timeline(findings: Findings, reception: Reception, width_in: float) -> Figur
 
 
 def _lanes(reception: Reception, duration_s: float) -> dict[str, list[Stretch]]:
-    fields = {"trc": ["state"], "alsn": ["code", "aspect"], "cdma": ["aspect"]}[reception.family]
+    """What the lamp shows, and above it the code, if that is a colour too."""
+    family, in_words = reception.family, reception.circuit.in_words
+    has_colours = all(code in _COLOURS for code in family.codes(reception.settings))
     lanes = {}
-    for field in fields:
+    for field in dict.fromkeys([family.code_field] * has_colours + [family.lamp_field]):
         runs = itertools.groupby(reception.records, attrgetter(field))
-        changes = [(next(records).end, value) for value, records in runs]
-        if changes[0][1] in ("occupied", "none", "red"):
+        changes = [(next(records).end, in_words(value)) for value, records in runs]
+        if changes[0][1] == in_words(family.restrictive[field]):
             changes[0] = (0, changes[0][1])
         ends_s = [time_s for time_s, _ in changes[1:]] + [duration_s]
         lanes[field] = [(s, end, value) for (s, value), end in zip(changes, ends_s, strict=True)]
@@ -88,10 +93,7 @@ def _draw_states(
         for row, stretches in enumerate(lanes.values()):
             bars = _bars(stretches, value, duration_s / _STEPS)
             axes.broken_barh(bars, (-row - 0.42, 0.84), facecolor=colour)
-        is_relative = value == "clear" and reception.circuit.is_level_measured
-        handles.append(
-            Patch(color=colour, label=value + " (level from the recording)" * is_relative)
-        )
+        handles.append(Patch(color=colour, label=value))
     legend_above(axes, handles)
 
     room_s = duration_s / (14 if is_narrow(axes) else 40)
@@ -100,9 +102,9 @@ def _draw_states(
         if is_incident(event) and event.start >= free_s:
             axes.text(event.start, 0.5, f"#{event.number}", fontsize=8, va="bottom")
             free_s = event.start + room_s * (1 + (event.number > 99) / 3)
-        if event.state.startswith("command") and event.end - event.start > room_s:
-            middle_s = (event.start + event.end) / 2
-            axes.text(middle_s, 0, event.state.split()[1], ha="center", va="center", fontsize=8)
+        if event.state not in _COLOURS and not event.cause and event.end - event.start > room_s:
+            code = event.state.removeprefix(f"{reception.family.code_field} ")
+            axes.text((event.start + event.end) / 2, 0, code, ha="center", va="center", fontsize=8)
     axes.set_yticks([-row for row in range(len(lanes))], list(lanes))
     axes.set_ylim(0.5 - len(lanes), 1.1)
     axes.tick_params(length=0)

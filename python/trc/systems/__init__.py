@@ -5,4 +5,12 @@ from .definition import System, built_in_systems, load_system, system_names
 from .family import Column, Family
 from .registry import FAMILIES
 
-__all__ = ["FAMILIES", "Column", "Family", "System", "built_in_systems", "load_system", "system_names"]
+__all__ = [
+    "FAMILIES",
+    "Column",
+    "Family",
+    "System",
+    "built_in_systems",
+    "load_system",
+    "system_names",
+]

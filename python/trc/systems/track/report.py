@@ -8,8 +8,9 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .causes import TITLES, Diagnosis, median_of
-from .findings import Cause, Reception
+from ...reporting import causes
+from ...reporting.causes import median_of
+from ...reporting.findings import Cause, Reception
 
 # One window must speak this strongly against the signal, or several in a row together. Interference
 # only raises doubt, and seldom twice running.
@@ -27,11 +28,13 @@ _CONVERTER_REACH_HZ = 3
 _CROSSING_REACH_S = 20
 
 
-def line_name(kind: str, order: int) -> str:
+def _line_name(kind: str, order: int) -> str:
     return "a tone" if kind == "tone" else f"{kind} harmonic {order}"
 
 
-class TrackDiagnosis(Diagnosis):
+class Diagnosis(causes.Diagnosis):
+    titles = causes.TITLES | {"wrong-modulation": "another circuit's keying on the carrier"}
+
     def __init__(self, reception: Reception) -> None:
         super().__init__(reception)
         clear = [record for record in reception.records if record.state == "clear"]
@@ -91,7 +94,7 @@ class TrackDiagnosis(Diagnosis):
             return "signal-fell"
         is_crowded = record.reason == "interference" and record.amplitude > self.level_v
         if has_line or is_crowded:
-            return self.source_of_line(record)[0]
+            return self._source_of_line(record)[0]
         if is_noisier:
             return "noise"
         if has_impulse and not record.present:
@@ -102,7 +105,7 @@ class TrackDiagnosis(Diagnosis):
         surveyed_hz = self.reception.channel.converter.at((record.start + record.end) / 2)
         return surveyed_hz or record.converter_hz
 
-    def source_of_line(self, record: Any) -> tuple[str, int]:
+    def _source_of_line(self, record: Any) -> tuple[str, int]:
         """The kind of the line on the signal, and its order as a harmonic."""
         line_hz, slack_hz = self._line_hz(record), 0
         if line_hz is None:
@@ -124,6 +127,15 @@ class TrackDiagnosis(Diagnosis):
             del misses[1]
         miss, kind, order = min(misses, default=(2, "", 0))
         return (kind, order) if miss <= 1 else ("tone", 0)
+
+    def ridden_out(self, records: Sequence[Any]) -> Iterator[str]:
+        worst = max(records, key=lambda record: record.line_v or 0)
+        if self._line_hz(worst):
+            name = _line_name(*self._source_of_line(worst))
+            yield f"{name} of {worst.line_v:.2g} V at {worst.line_hz:.1f} Hz"
+        tallest = max(records, key=lambda record: record.impulse_v or 0)
+        if (tallest_v := tallest.impulse_v or 0) > 3 * tallest.amplitude:
+            yield f"an impulse of {tallest_v:.2g} V"
 
     def most_telling(self, kind: str, records: Sequence[Any]) -> Any:
         if kind == "signal-fell":
@@ -153,13 +165,13 @@ class TrackDiagnosis(Diagnosis):
             detail += "Check the modulation setting, and the generators of this carrier."
         else:
             return super().describe(kind, records)
-        return Cause(kind, TITLES[kind], detail)
+        return Cause(kind, self.titles[kind], detail)
 
     def _describe_line(self, kind: str, records: Sequence[Any]) -> Cause:
-        order = Counter(self.source_of_line(r)[1] for r in records).most_common(1)[0][0]
-        own = [record for record in records if self.source_of_line(record)[1] == order]
+        order = Counter(self._source_of_line(r)[1] for r in records).most_common(1)[0][0]
+        own = [record for record in records if self._source_of_line(record)[1] == order]
         worst = self.most_telling(kind, [r for r in own if self._line_hz(r)] or own)
-        subject = line_name(kind, order)
+        subject = _line_name(kind, order)
         if not self._line_hz(worst):
             headline = "lines of no known source" if kind == "tone" else subject
             return Cause(kind, f"{headline} lay beside the carrier")
