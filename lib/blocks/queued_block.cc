@@ -7,9 +7,9 @@
 
 namespace gr::trc {
 
-gr::io_signature::sptr float_streams(int least, int most)
+gr::io_signature::sptr float_streams(int min_count, int max_count)
 {
-    return gr::io_signature::make(least, most, most > 0 ? sizeof(float) : 0);
+    return gr::io_signature::make(min_count, max_count, max_count > 0 ? sizeof(float) : 0);
 }
 
 queued_block::queued_block()

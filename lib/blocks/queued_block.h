@@ -8,8 +8,8 @@
 
 namespace gr::trc {
 
-//! From `least` to `most` float streams.
-gr::io_signature::sptr float_streams(int least, int most);
+//! From `min_count` to `max_count` float streams.
+gr::io_signature::sptr float_streams(int min_count, int max_count);
 
 /*!
  * A block that makes its float outputs a window at a time, each at its own rate.

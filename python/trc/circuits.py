@@ -17,7 +17,7 @@ from .surveying import Search, Signal, Survey
 from .systems import System, built_in_systems, load_system
 from .systems.definition import setting_names
 
-MOST_CIRCUITS = 256
+MAX_CIRCUITS = 256
 LEVEL_WARNING = (
     "A level taken from the recording cannot tell a weak signal from a shunted one, nor a"
     " neighbour's crosstalk from the circuit's own signal. So received, or a code, means only that"
@@ -106,8 +106,8 @@ class Request:
             for (channel, survey), asked in itertools.product(surveys.items(), self._asked)
             for circuit in self._matches(asked, channel, survey)
         ]
-        if len(circuits) > MOST_CIRCUITS:
-            raise TrcError(f"{len(circuits)} circuits are over the limit of {MOST_CIRCUITS}")
+        if len(circuits) > MAX_CIRCUITS:
+            raise TrcError(f"{len(circuits)} circuits are over the limit of {MAX_CIRCUITS}")
         return circuits
 
     def complaint(self, surveys: Mapping[int, Survey]) -> str | None:

@@ -15,7 +15,7 @@ import numpy as np
 
 from .errors import TrcError
 
-_WAV_MOST_BYTES = 2**32 - 2**12
+_WAV_MAX_BYTES = 2**32 - 2**12
 _SET_ADD_PEAK_CHUNK = 0x1050
 
 
@@ -89,7 +89,7 @@ def write_wav(
         raise TrcError(
             f"the output needs {size / 1e6:.1f} MB, and the disk has {free / 1e6:.1f} MB"
         )
-    form = "RF64" if size > _WAV_MOST_BYTES else "WAV"
+    form = "RF64" if size > _WAV_MAX_BYTES else "WAV"
     try:
         with soundfile.SoundFile(path, "w", int(rate), channels, "FLOAT", format=form) as file:
             # The PEAK chunk holds the time of day, so that equal samples would give unequal files.

@@ -27,7 +27,7 @@ __all__ = [
 
 NOISE_BAND_HZ = 2500
 # Beyond these distances every bound is 0.5, or 0, to the precision of a float's logarithm.
-_LEAST_DISTANCE, _MOST_DISTANCE = 1e-4, 78
+_MIN_DISTANCE, _MAX_DISTANCE = 1e-4, 78
 _TIMINGS, _DRAWS = 128, 4096
 
 
@@ -63,9 +63,9 @@ def _evaluate(
         distances = amplitude_v / sigma_v * np.sqrt(window_s * NOISE_BAND_HZ / 2)
 
     def at(distance: float) -> float:
-        if distance < _LEAST_DISTANCE:
+        if distance < _MIN_DISTANCE:
             return 0.5
-        return bound(distance) if distance < _MOST_DISTANCE else 0.0
+        return bound(distance) if distance < _MAX_DISTANCE else 0.0
 
     values = np.vectorize(at, otypes=[float])(distances)
     return values if values.ndim else float(values)
@@ -75,8 +75,8 @@ def _checked(name: str, value: ArrayLike, may_be_zero: bool = False) -> np.ndarr
     array = np.asarray(value)
     is_real = array.dtype.kind in "fiu" and np.isfinite(array).all()
     if not (is_real and np.all(array >= 0 if may_be_zero else array > 0)):
-        least = "0 or more" if may_be_zero else "above 0"
-        raise TrcError(f"{name} must be a finite number, {least}, not {value!r}")
+        allowed = "0 or more" if may_be_zero else "above 0"
+        raise TrcError(f"{name} must be a finite number, {allowed}, not {value!r}")
     return array.astype(float)
 
 
@@ -126,5 +126,5 @@ def _unknown_phase_and_timing(distance: float) -> float:
     def log_likelihood_ratio(size: float) -> np.ndarray:
         return special.logsumexp(log_i0(size * envelopes), axis=1, b=1 / _TIMINGS) - size**2 / 2
 
-    least = np.minimum(0, log_likelihood_ratio(distance))
-    return float(np.mean(np.exp(least - log_likelihood_ratio(border)))) / 2
+    minimum = np.minimum(0, log_likelihood_ratio(distance))
+    return float(np.mean(np.exp(minimum - log_likelihood_ratio(border)))) / 2

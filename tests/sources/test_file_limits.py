@@ -98,8 +98,8 @@ def test_a_long_table_with_a_long_hole_is_read(tmp_path, capped):
 
 
 def test_the_most_channels_are_read(tmp_path, capped):
-    soundfile.write(tmp_path / "a.wav", noise(5000, limits.MOST_CHANNELS), 5000)
-    np.savetxt(tmp_path / "a.csv", noise(50, limits.MOST_CHANNELS), "%.4f")
+    soundfile.write(tmp_path / "a.wav", noise(5000, limits.MAX_CHANNELS), 5000)
+    np.savetxt(tmp_path / "a.csv", noise(50, limits.MAX_CHANNELS), "%.4f")
     assert (capped(tmp_path / "a.wav"), capped(tmp_path / "a.csv", rate=1)) == ("5000", "50")
 
 

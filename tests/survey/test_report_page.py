@@ -80,7 +80,7 @@ def test_a_recording_with_no_signal_or_no_end_still_gets_its_page(tmp_path):
 
 
 def test_a_flood_of_events_is_cut_down_to_the_rare_ones(tmp_path, monkeypatch):
-    monkeypatch.setattr(summary, "MOST_EVENT_ROWS", 4)
+    monkeypatch.setattr(summary, "MAX_EVENT_ROWS", 4)
     t = clock(60)
     volts = keyed(t, 0.1, 420, 8) * (t % 8 < 5) + noise(t, 0.02)
     path = written(tmp_path / "a.wav", np.where(during(t, 58.1, 58.2), np.nan, volts))

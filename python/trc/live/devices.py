@@ -65,11 +65,11 @@ class SoundCard:
         return self._opened(block, block.input_signature())
 
     def _opened(self, block: Any, signature: Any) -> Opened:
-        most = signature.max_streams()
-        if self.channel > most:
-            raise TrcError(f"it has {most} channel(s), so there is no channel {self.channel}")
+        max_count = signature.max_streams()
+        if self.channel > max_count:
+            raise TrcError(f"it has {max_count} channel(s), so there is no channel {self.channel}")
         # Opened with one port, a stereo card would average its channels.
-        ports = max(min(2, most), signature.min_streams(), self.channel)
+        ports = max(min(2, max_count), signature.min_streams(), self.channel)
         return Opened(block, ports, self.channel - 1, self.rate)
 
 

@@ -25,7 +25,7 @@ class CabDiagnosis(Diagnosis):
     def has_impulse(self, record: Any) -> bool:
         return False
 
-    def kind_of_sound(self, record: Any) -> str:
+    def kind_of_valid(self, record: Any) -> str:
         kind = self.kinds.get(record.reason, "distorted")
         if kind in ("distorted", "noise") and self.has_impulse(record):
             return "impulse"

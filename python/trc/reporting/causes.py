@@ -34,7 +34,7 @@ _DAMAGE = {
     "overload": "clipping",
 }
 # Below this share of the level, the input may rest on one value for want of noise.
-_LEAST_NOISE_SHARE = 0.01
+_MIN_NOISE_SHARE = 0.01
 _RAISED_NOISE = 1.8
 _HARMFUL_NOISE = 3  # in levels
 
@@ -57,14 +57,14 @@ class Diagnosis:
         self.reception = reception
         self.level_v: float = reception.settings["level"]
         noise_v = reception.channel.survey.noise_v or 0
-        self._shows_dropouts = noise_v > _LEAST_NOISE_SHARE * self.level_v
+        self._shows_dropouts = noise_v > _MIN_NOISE_SHARE * self.level_v
         received = (record for record in reception.records if record.reason is None)
         self._usual_noise_v = self.noise_v(received) or self.noise_v(reception.records) or 0
 
     def is_noisier(self, record: Any) -> bool:
         """Whether the noise is above its usual, and enough to matter."""
-        least_v = max(_RAISED_NOISE * self._usual_noise_v, _HARMFUL_NOISE * self.level_v)
-        return (self.noise_v([record]) or 0) > least_v
+        min_v = max(_RAISED_NOISE * self._usual_noise_v, _HARMFUL_NOISE * self.level_v)
+        return (self.noise_v([record]) or 0) > min_v
 
     def kind_of(self, record: Any) -> str | None:
         """What one restrictive window points to; None if it only waits to be sure."""
@@ -73,9 +73,9 @@ class Diagnosis:
         dropouts = self.reception.channel.dropouts
         if self._shows_dropouts and dropouts.touches(record.start, record.end):
             return "input-lost"
-        return self.kind_of_sound(record)
+        return self.kind_of_valid(record)
 
-    def kind_of_sound(self, record: Any) -> str | None:
+    def kind_of_valid(self, record: Any) -> str | None:
         """The same, for a window whose input is not damaged."""
         raise NotImplementedError
 

@@ -85,10 +85,10 @@ class Clock:
             text = f"{self.start.date()}, {text}"
         return text + (f" {self.start.tzname()}" if self.start.tzinfo else "")
 
-    def ticks(self, most: int) -> dict[float, str]:
+    def ticks(self, max_count: int) -> dict[float, str]:
         """Round times across the recording, with their labels."""
         steps_s = (*_TICKS_S, *(3600 * hours for hours in _TICKS_H))
-        step_s = next((s for s in steps_s if self._duration_s / s <= most), _DAY_S)
+        step_s = next((s for s in steps_s if self._duration_s / s <= max_count), _DAY_S)
         first_s = -self._offset_s % step_s
         count = math.floor((self._duration_s - first_s) / step_s + 1e-6) + 1
         times_s = [first_s + index * step_s for index in range(count)]

@@ -38,10 +38,10 @@ def close_up_figure(close_up: CloseUp, reception: Reception, rate: float) -> Fig
     figure = Figure((_WIDTH_IN, height_in))
     axes = figure.add_axes((0.25, 0.48 / height_in, 0.73, 1 - 0.5 / height_in))
     for row, (name, volts, colour) in enumerate(rows):
-        firsts, least_v, most_v = extremes(np.where(np.isfinite(volts), volts, 0), _POINTS)
-        peak_v = float(max(most_v.max(), -least_v.min()))
+        firsts, min_v, max_v = extremes(np.where(np.isfinite(volts), volts, 0), _POINTS)
+        peak_v = float(max(max_v.max(), -min_v.min()))
         gain = 0.44 / peak_v if peak_v > 1e-30 else 0
-        bounds = (gain * least_v - row, gain * most_v - row)
+        bounds = (gain * min_v - row, gain * max_v - row)
         axes.fill_between(firsts / rate, *bounds, color=colour, linewidth=0.6)
         size = f"{peak_v:.2g} V peak" if gain else "none"
         place = {"transform": axes.get_yaxis_transform(), "ha": "right"}

@@ -76,7 +76,7 @@ def set_time_axis(axes: Axes, findings: Findings) -> None:
     axes.set_xlabel(findings.clock.axis_title)
 
 
-def extremes(values: np.ndarray, most: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def extremes(values: np.ndarray, max_count: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Cut values into at most so many groups: each one's first index, least and greatest."""
-    firsts = np.arange(0, values.size, -(-values.size // most))
+    firsts = np.arange(0, values.size, -(-values.size // max_count))
     return firsts, np.fmin.reduceat(values, firsts), np.fmax.reduceat(values, firsts)

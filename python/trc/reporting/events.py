@@ -15,7 +15,7 @@ from .findings import Cause, CloseUp, Event, Reception
 Judged = list[tuple[Any, str | None]]  # records, each with the kind that it points to
 
 # Within one restrictive stretch, a new cause must last this much longer than a window to count.
-_LEAST_CAUSE_S = 3
+_MIN_CAUSE_S = 3
 _CHANGE_SLACK_S = 0.9
 _PICK_UP_WINDOWS = 8
 _ROUTINE_KINDS = ("start-up", "code-change")
@@ -92,8 +92,8 @@ def _lasts(kind: str, records: Sequence[Any]) -> bool:
     """Whether these records show a cause of their own, and not the edge of another."""
     window_s = records[0].end - records[0].start
     is_waiting = all(record.reason == "confirming" for record in records)
-    least_s = _PICK_UP_WINDOWS * window_s if is_waiting else window_s + _LEAST_CAUSE_S
-    return kind in DAMAGE_KINDS or records[-1].end - records[0].start >= least_s
+    min_s = _PICK_UP_WINDOWS * window_s if is_waiting else window_s + _MIN_CAUSE_S
+    return kind in DAMAGE_KINDS or records[-1].end - records[0].start >= min_s
 
 
 def _likeliest(counts: Counter[str]) -> str:
@@ -116,7 +116,7 @@ def incidents_at(events: Sequence[Event], moment: Span) -> list[Event]:
     return [event for event in incidents if distance_s(event) == 0] or incidents[:1]
 
 
-def choose_close_ups(reception: Reception, moment: Span | None, most: int) -> list[CloseUp]:
+def choose_close_ups(reception: Reception, moment: Span | None, max_count: int) -> list[CloseUp]:
     """The named moment comes first, then each kind of cause in turn, then the closest call."""
     named = {event.number for event in incidents_at(reception.events, moment)} if moment else set()
     seen: Counter[str] = Counter()
@@ -127,14 +127,14 @@ def choose_close_ups(reception: Reception, moment: Span | None, most: int) -> li
             rank = (event.number not in named, seen[event.cause.kind], event.number)
             ranked.append((rank, CloseUp(event.cause.headline, event.telling_record, event)))
             seen[event.cause.kind] += 1
-    close_ups = [close_up for _, close_up in sorted(ranked, key=lambda pair: pair[0])[:most]]
+    close_ups = [close_up for _, close_up in sorted(ranked, key=lambda pair: pair[0])[:max_count]]
 
     received = [
         record
         for record in reception.records
         if record.reason is None and getattr(record, "margin_nats", None) is not None
     ]
-    if received and len(close_ups) < most:
+    if received and len(close_ups) < max_count:
         closest = min(received, key=lambda record: record.margin_nats)
         close_ups.append(CloseUp("the closest call that was still received", closest, None))
     return sorted(close_ups, key=lambda close_up: close_up.record.start)

@@ -23,16 +23,16 @@ from .events import choose_close_ups, find_events
 from .findings import Channel, CloseUp, ConverterTrack, Findings, Reception
 from .traces import Dropouts, Spectrogram
 
-MOST_CHANNELS = 4
-MOST_CIRCUITS = 12
-MOST_RECORDS = 1_000_000
+MAX_CHANNELS = 4
+MAX_CIRCUITS = 12
+MAX_RECORDS = 1_000_000
 LONGEST_S = 24 * 3600
-_MOST_COLUMNS = 900
+_MAX_COLUMNS = 900
 _COLUMN_BUDGET = 6000
-_MOST_CLOSE_UPS = 12
-_MOST_CLOSE_UPS_A_CIRCUIT = 6
-_LEAST_TOP_HZ = 1000
-_MOST_TOP_HZ = 20_000
+_MAX_CLOSE_UPS = 12
+_MAX_CLOSE_UPS_A_CIRCUIT = 6
+_MIN_TOP_HZ = 1000
+_MAX_TOP_HZ = 20_000
 _ROOM_ABOVE_CARRIER_HZ = 200
 
 
@@ -45,8 +45,8 @@ def gather(
     moment: Span | None,
 ) -> Findings:
     """`read` gives the blocks afresh at each call, with a column for each channel of `numbers`."""
-    if len(numbers) > MOST_CHANNELS:
-        raise TrcError(f"a report holds at most {MOST_CHANNELS} channels")
+    if len(numbers) > MAX_CHANNELS:
+        raise TrcError(f"a report holds at most {MAX_CHANNELS} channels")
     if recording.frames is not None:
         _check_length(recording.frames / recording.rate, moment)
     if request.is_explicit:  # a wrong setting is refused before the survey takes its time
@@ -56,13 +56,13 @@ def gather(
     duration_s = surveys[numbers[0]].duration_s
     _check_length(duration_s, moment)
     circuits = request.circuits(surveys)
-    if len(circuits) > MOST_CIRCUITS:
+    if len(circuits) > MAX_CIRCUITS:
         raise TrcError(
-            f"a report holds at most {MOST_CIRCUITS} circuits, not {len(circuits)}:"
+            f"a report holds at most {MAX_CIRCUITS} circuits, not {len(circuits)}:"
             " give --channel or --carrier"
         )
     # The spectrograms make most of the page's size; an overview weighs three circuits' bands.
-    columns = min(_MOST_COLUMNS, _COLUMN_BUDGET // (len(circuits) + 3 * len(numbers)))
+    columns = min(_MAX_COLUMNS, _COLUMN_BUDGET // (len(circuits) + 3 * len(numbers)))
     channels = {
         number: Channel(
             number,
@@ -77,8 +77,8 @@ def gather(
     receptions = _decode(recording, channels, circuits, read())
     for reception in receptions:
         reception.events = find_events(reception, duration_s)
-        most = min(_MOST_CLOSE_UPS_A_CIRCUIT, _MOST_CLOSE_UPS // len(receptions))
-        reception.close_ups = choose_close_ups(reception, moment, most)
+        max_count = min(_MAX_CLOSE_UPS_A_CIRCUIT, _MAX_CLOSE_UPS // len(receptions))
+        reception.close_ups = choose_close_ups(reception, moment, max_count)
     _fetch_close_ups(receptions, numbers, recording.rate, read())
     for reception in receptions:
         for close_up in reception.close_ups:
@@ -136,7 +136,7 @@ def _top_hz(survey: Survey, circuits: Iterable[Circuit]) -> float:
     carriers_hz = [signal.carrier for signal in survey.signals]
     carriers_hz += [circuit.settings.get("carrier", 0) for circuit in circuits]
     top_hz = max(carriers_hz, default=0) + _ROOM_ABOVE_CARRIER_HZ
-    return float(np.clip(top_hz, _LEAST_TOP_HZ, _MOST_TOP_HZ))
+    return float(np.clip(top_hz, _MIN_TOP_HZ, _MAX_TOP_HZ))
 
 
 def _decode(
@@ -153,9 +153,9 @@ def _decode(
     for block in blocks:
         for reception, records in zip(receptions, bank.push(block), strict=True):
             reception.records += records
-        if sum(len(reception.records) for reception in receptions) > MOST_RECORDS:
+        if sum(len(reception.records) for reception in receptions) > MAX_RECORDS:
             raise TrcError(
-                f"a report holds at most {MOST_RECORDS} records: give a longer --hop or fewer"
+                f"a report holds at most {MAX_RECORDS} records: give a longer --hop or fewer"
                 " circuits, or split the recording"
             )
         for channel, volts in zip(channels.values(), block.T, strict=True):

@@ -15,11 +15,11 @@ from matplotlib.patheffects import withStroke
 from .drawing import CONVERTER, MAINS, SIGNAL, is_narrow, legend_above, set_time_axis
 from .findings import Channel, Findings, Reception
 
-_MOST_ROWS = 340
+_MAX_ROWS = 340
 _GREYS = colormaps["Greys"].resampled(24).with_extremes(bad="#f6d9d5")
-_LEAST_RANGE_DB, _MOST_RANGE_DB = 22, 60
-_MOST_MARKED_HARMONICS = 7
-_MOST_CURVE_POINTS = 400
+_MIN_RANGE_DB, _MAX_RANGE_DB = 22, 60
+_MAX_MARKED_HARMONICS = 7
+_MAX_CURVE_POINTS = 400
 _ROOM_BESIDE_BAND_HZ = 20
 _HALO = [withStroke(linewidth=2.5, foreground="white")]
 
@@ -74,7 +74,7 @@ def _draw_powers(
     powers_v2, bin_hz = spectrogram.powers_v2(), spectrogram.bin_hz
     last = int(min(high_hz / bin_hz, len(powers_v2) - 1))
     first = min(int(max(low_hz / bin_hz, 1)), last)
-    step = -(-(last + 1 - first) // _MOST_ROWS)
+    step = -(-(last + 1 - first) // _MAX_ROWS)
     rows_v2 = np.maximum.reduceat(powers_v2[first : last + 1], range(0, last + 1 - first, step))
     if is_narrow(axes) and rows_v2.shape[1] > 400:
         rows_v2 = np.fmax.reduceat(rows_v2, range(0, rows_v2.shape[1], 2), axis=1)
@@ -82,14 +82,14 @@ def _draw_powers(
     levels_db = 10 * np.log10(rows_v2 + 1e-60)
     known_db = levels_db[np.isfinite(levels_db)]
     floor_db, top_db = np.percentile(known_db, [40, 99.9]) if known_db.size else (0, 0)
-    floor_db = max(floor_db, top_db - _MOST_RANGE_DB)
+    floor_db = max(floor_db, top_db - _MAX_RANGE_DB)
     bottom_hz = (first - 0.5) * bin_hz
     span = spectrogram.span
     axes.imshow(
         levels_db,
         cmap=_GREYS,
         vmin=floor_db,
-        vmax=max(top_db, floor_db + _LEAST_RANGE_DB),
+        vmax=max(top_db, floor_db + _MIN_RANGE_DB),
         extent=(span.start, span.end, bottom_hz, bottom_hz + len(rows_v2) * step * bin_hz),
         origin="lower",
         aspect="auto",
@@ -103,7 +103,7 @@ def _draw_converter(axes: Axes, channel: Channel, low_hz: float, high_hz: float)
     track = channel.converter
     if channel.survey.converter is None:
         return
-    step = -(-len(track.times_s) // _MOST_CURVE_POINTS)
+    step = -(-len(track.times_s) // _MAX_CURVE_POINTS)
     times_s, fundamentals_hz = (
         np.array(track.times_s[::step]),
         np.array(track.fundamentals_hz[::step]),
@@ -114,7 +114,7 @@ def _draw_converter(axes: Axes, channel: Channel, low_hz: float, high_hz: float)
 
     slow_hz, fast_hz = np.nanpercentile(fundamentals_hz, [5, 95])
     lowest, highest = max(math.ceil(low_hz / fast_hz), 1), min(int(high_hz / slow_hz), 255)
-    needed = (highest - lowest + 1) / _MOST_MARKED_HARMONICS
+    needed = (highest - lowest + 1) / _MAX_MARKED_HARMONICS
     every = next((n for n in (1, 2, 5, 10, 20) if n >= needed), 50)
     label = "converter" if every == 1 else f"converter, 1 harmonic in {every}"
     margin_hz = 0.06 * (high_hz - low_hz)

@@ -12,8 +12,8 @@ from .clock import Clock, length_text
 from .events import incidents_at, is_incident
 from .findings import Channel, Event, Findings, Reception
 
-MOST_EVENT_ROWS = 2000
-_MOST_TOLD_INCIDENTS = 4
+MAX_EVENT_ROWS = 2000
+_MAX_TOLD_INCIDENTS = 4
 
 
 def title(reception: Reception, findings: Findings) -> str:
@@ -72,7 +72,7 @@ def _told(event: Event, clock: Clock) -> str:
 def incidents(reception: Reception, clock: Clock) -> list[str]:
     """A sentence for each, or for each kind when there are many."""
     found = list(filter(is_incident, reception.events))
-    if len(found) <= _MOST_TOLD_INCIDENTS:
+    if len(found) <= _MAX_TOLD_INCIDENTS:
         return [_told(event, clock) for event in found]
     by_kind = defaultdict(list)
     for event in found:
@@ -92,9 +92,9 @@ def incidents(reception: Reception, clock: Clock) -> list[str]:
 def answer(reception: Reception, moment: Span, clock: Clock) -> str:
     """What happened at the time that a complaint names."""
     near = incidents_at(reception.events, moment)
-    told = " ".join(_told(event, clock) for event in near[:_MOST_TOLD_INCIDENTS])
+    told = " ".join(_told(event, clock) for event in near[:_MAX_TOLD_INCIDENTS])
     if near and near[0].start <= moment.end and near[0].end >= moment.start:
-        more = len(near) - _MOST_TOLD_INCIDENTS
+        more = len(near) - _MAX_TOLD_INCIDENTS
         return told + (f" The table has {more} more." if more > 0 else "")
     states = [e.state for e in reception.events if e.start < moment.end and e.end > moment.start]
     text = _it_read(reception, list(dict.fromkeys(states))) if states else "It had no reading yet."
@@ -117,7 +117,7 @@ def surroundings(channel: Channel) -> str:
         parts.append(f"{survey.impulses} impulse{plural} of up to {survey.impulse_v:.2g} V")
     if survey.noise_v is not None:
         parts.append(f"{survey.noise_v:.2g} V rms of noise")
-    return f"The interference: {_listed(parts)}." if parts else "No second of the input is sound."
+    return f"The interference: {_listed(parts)}." if parts else "No second of the input is valid."
 
 
 def time_decimals(reception: Reception) -> int:
@@ -126,7 +126,7 @@ def time_decimals(reception: Reception) -> int:
 
 def listed_events(reception: Reception, findings: Findings) -> list[Event]:
     """All, or past the limit: the named moment's, then the rare causes, then the longest."""
-    most = MOST_EVENT_ROWS // len(findings.receptions)
+    max_count = MAX_EVENT_ROWS // len(findings.receptions)
     events = reception.events
     named = {e.number for e in incidents_at(events, findings.moment)} if findings.moment else set()
     shown = named | {c.event.number for c in reception.close_ups if c.event}
@@ -136,7 +136,7 @@ def listed_events(reception: Reception, findings: Findings) -> list[Event]:
         count = counts[event.cause.kind] if event.cause else 0
         return event.number not in shown, not is_incident(event), count, event.start - event.end
 
-    return sorted(sorted(events, key=rank)[:most], key=lambda event: event.number)
+    return sorted(sorted(events, key=rank)[:max_count], key=lambda event: event.number)
 
 
 def setting_rows(reception: Reception) -> Iterator[tuple[str, str, str]]:

@@ -35,7 +35,7 @@ _COLOURS = {
     "red": drawing.RED,
     "occupied": drawing.RED,
 }
-_MOST_POINTS = 900
+_MAX_POINTS = 900
 _STEPS = 500  # The shortest drop is drawn this share of the width, so that it shows in an hour.
 
 
@@ -115,14 +115,14 @@ def _draw_levels(axes: Axes, reception: Reception) -> None:
     records, level_v = reception.records, reception.settings["level"]
     times_s = np.array([(record.start + record.end) / 2 for record in records])
     measured_v = np.array([reception.measured_v(record) for record in records], float)
-    firsts, least_v, most_v = extremes(measured_v, _MOST_POINTS)
+    firsts, min_v, max_v = extremes(measured_v, _MAX_POINTS)
     style = {"color": drawing.SIGNAL, "linewidth": 1.2}
     if firsts.size < measured_v.size:
-        axes.fill_between(times_s[firsts], least_v, most_v, label="signal", **style)
+        axes.fill_between(times_s[firsts], min_v, max_v, label="signal", **style)
     else:
         axes.plot(times_s, measured_v, ".-", markersize=3, label="signal", **style)
 
-    _, _, is_missing = extremes(np.isnan(measured_v).astype(float), _MOST_POINTS)
+    _, _, is_missing = extremes(np.isnan(measured_v).astype(float), _MAX_POINTS)
     if (missing_s := times_s[firsts][is_missing > 0]).size:
         style = {"color": drawing.FAINT, "markersize": 3, "clip_on": False}
         axes.plot(missing_s, np.zeros(missing_s.size), "x", label="none found", **style)

@@ -10,9 +10,9 @@ import numpy as np
 from .. import _native
 from ..surveying.results import Span
 
-_MOST_OVERLAP = 8
+_MAX_OVERLAP = 8
 _DROPOUT_STEP_S = 0.03
-_MOST_DROPOUTS = 100_000
+_MAX_DROPOUTS = 100_000
 
 
 class Spectrogram:
@@ -21,7 +21,7 @@ class Spectrogram:
     def __init__(self, rate: float, duration_s: float, top_hz: float, columns: int) -> None:
         self._window_s = min(1.0, duration_s)
         self._hop_s = float(
-            np.clip(duration_s / columns, self._window_s / _MOST_OVERLAP, self._window_s)
+            np.clip(duration_s / columns, self._window_s / _MAX_OVERLAP, self._window_s)
         )
         self._native = _native.Spectrogram(
             rate=rate, window=self._window_s, hop=self._hop_s, top=top_hz
@@ -70,7 +70,7 @@ class Dropouts:
         for step in self._steps + np.flatnonzero(steps.min(axis=1) == steps.max(axis=1)):
             if self._ends_s and self._ends_s[-1] > (step - 0.5) * self._step_s:
                 self._ends_s[-1] = (step + 1) * self._step_s
-            elif len(self._ends_s) < _MOST_DROPOUTS:
+            elif len(self._ends_s) < _MAX_DROPOUTS:
                 self._starts_s.append(step * self._step_s)
                 self._ends_s.append((step + 1) * self._step_s)
         self._steps += count

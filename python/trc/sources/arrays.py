@@ -57,7 +57,7 @@ def samples_of(format_name: str, variables: list[Variable], settings: Settings) 
     samples = Samples(format_name, None, 0, None, ())
     chosen = _choose(variables, settings.variable, samples.notes)
     places = [(each, k) for each in chosen for k in range(min(each.columns.count, 10_000))]
-    if len(places) > limits.MOST_CHANNELS + 1:
+    if len(places) > limits.MAX_CHANNELS + 1:
         limits.check_channels(sum(each.columns.count for each in chosen))
     labels = [Label.parse(v.last_name) if v.columns.count == 1 else Label() for v, _ in places]
     roles = _roles(chosen, labels, settings.time_column)

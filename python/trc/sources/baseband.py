@@ -15,7 +15,7 @@ HIGHEST_HZ = 20_000.0
 _HIGHEST_RATE_HZ = 48_000.0
 _OVERSAMPLING = _HIGHEST_RATE_HZ / HIGHEST_HZ
 _GUARD_S = 0.1
-_LEAST_GUARD_FRAMES = 250
+_MIN_GUARD_FRAMES = 250
 # The filter's Gaussian envelope has fallen by this many standard deviations at the guard's end.
 _GUARD_SIGMAS = 4.5
 _EDGE_SIGMAS = 3.5
@@ -48,7 +48,7 @@ class RailVoltage:
         wanted_rate_hz = min(_HIGHEST_RATE_HZ, 1000 * math.ceil(_OVERSAMPLING * high_hz / 1000))
 
         # Overlap-save: each transform spans four guards, of which the middle two are kept.
-        self._guard_in = max(round(rate * _GUARD_S), _LEAST_GUARD_FRAMES)
+        self._guard_in = max(round(rate * _GUARD_S), _MIN_GUARD_FRAMES)
         self._guard_out = math.ceil(round(self._guard_in * wanted_rate_hz / rate, 6))
         self.output_rate = rate * self._guard_out / self._guard_in
 

@@ -14,7 +14,7 @@ from .samples import CutOff
 from .units import Label
 
 # Without a telling name, this many rows must rise before a ragged column is taken for time.
-_LEAST_RISING_ROWS = 50
+_MIN_RISING_ROWS = 50
 
 
 @dataclass(frozen=True)
@@ -131,5 +131,5 @@ def _runs_like_time(values: np.ndarray, label: Label, is_first: bool) -> bool:
     is_even = typical > 0 and np.mean(np.abs(steps - typical) <= 0.05 * typical) >= 0.8
     if is_even and (is_first or _rises(values, strictly=True)):
         return True
-    is_long = len(values) >= _LEAST_RISING_ROWS and np.count_nonzero(steps) >= 3
+    is_long = len(values) >= _MIN_RISING_ROWS and np.count_nonzero(steps) >= 3
     return is_first and is_long and _rises(values)

@@ -6,7 +6,7 @@ from __future__ import annotations
 from ..errors import TrcError
 from . import limits
 
-_MOST_LISTED = 10
+_MAX_LISTED = 10
 
 
 class Holes:
@@ -19,13 +19,13 @@ class Holes:
 
     def add(self, frames_before: int, missing_frames: int) -> None:
         """Record a hole that follows so many frames of the file."""
-        if len(self._listed) < _MOST_LISTED:
+        if len(self._listed) < _MAX_LISTED:
             self._listed.append((frames_before + self.frames, missing_frames))
         self.count += 1
         self.frames += missing_frames
-        if self.frames > limits.MOST_HOLE_FRAMES:
+        if self.frames > limits.MAX_HOLE_FRAMES:
             raise TrcError(
-                f"the holes in time pass the limit of {limits.MOST_HOLE_FRAMES:,} samples after"
+                f"the holes in time pass the limit of {limits.MAX_HOLE_FRAMES:,} samples after"
                 f" sample {frames_before}: split the file there"
             )
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 
 from ..errors import TrcError
 
-MOST_CHANNELS = 256
+MAX_CHANNELS = 256
 LOWEST_RATE_HZ = 1e-3
 HIGHEST_RATE_HZ = 1e12
 HIGHEST_COMPLEX_RATE_HZ = 25e6
 LONGEST_LINE_CHARS = 65_536
-MOST_HOLE_FRAMES = 250_000_000
-MOST_VARIABLES = 10_000
+MAX_HOLE_FRAMES = 250_000_000
+MAX_VARIABLES = 10_000
 LARGEST_METADATA_BYTES = 16 << 20
 LARGEST_UNPACKED_BYTES = 16 << 30
 
@@ -25,8 +25,8 @@ def block_frames(channels: int) -> int:
 
 
 def check_channels(channels: int) -> None:
-    if not 1 <= channels <= MOST_CHANNELS:
-        raise TrcError(f"{channels} channels are outside the limit of 1 to {MOST_CHANNELS}")
+    if not 1 <= channels <= MAX_CHANNELS:
+        raise TrcError(f"{channels} channels are outside the limit of 1 to {MAX_CHANNELS}")
 
 
 def check_rate(rate_hz: float, name: str = "rate") -> None:

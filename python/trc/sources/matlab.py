@@ -54,7 +54,7 @@ def open_matlab(inlet: Inlet, settings: Settings) -> Samples:
     else:
         format_name, found = "MATLAB 4", _version_4_variables(inlet.stream, size)
     try:
-        variables = list(islice(found, limits.MOST_VARIABLES + 1))
+        variables = list(islice(found, limits.MAX_VARIABLES + 1))
     except TrcError:
         raise
     except (
@@ -66,8 +66,8 @@ def open_matlab(inlet: Inlet, settings: Settings) -> Samples:
         RuntimeError,
     ) as error:
         raise TrcError("not a MATLAB file, or a damaged one") from error
-    if len(variables) > limits.MOST_VARIABLES:
-        raise TrcError(f"over the limit of {limits.MOST_VARIABLES:,} variables")
+    if len(variables) > limits.MAX_VARIABLES:
+        raise TrcError(f"over the limit of {limits.MAX_VARIABLES:,} variables")
     return samples_of(format_name, variables, settings)
 
 
@@ -204,7 +204,7 @@ def _hdf5_variables(inlet: Inlet) -> Iterator[Variable]:
     def visit(name: str, item: Any) -> bool | None:
         if isinstance(item, h5py.Dataset) and not name.startswith("#") and _holds_numbers(item):
             found.append(Variable(name.replace("/", "."), _hdf5_columns(item)))
-        return len(found) > limits.MOST_VARIABLES or None
+        return len(found) > limits.MAX_VARIABLES or None
 
     try:
         file = h5py.File(inlet.stream, "r", rdcc_nbytes=16 << 20)

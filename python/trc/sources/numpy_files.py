@@ -23,7 +23,7 @@ SIGNATURE = b"\x93NUMPY"
 
 
 class _NoSamples(TrcError):
-    """A sound array, but not of samples."""
+    """A valid array, but not of samples."""
 
 
 def open_numpy(inlet: Inlet, settings: Settings) -> Samples:

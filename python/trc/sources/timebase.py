@@ -16,7 +16,7 @@ from .holes import Holes
 _CHUNK_ROWS = 1 << 16
 # A late time stamp is no hole if one of so many rows after it is on time again.
 _CATCH_UP_ROWS = 16
-_MOST_DIGITS = 15
+_MAX_DIGITS = 15
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class _Resolution:
     """How coarsely the times are written: to a fixed place, or to so many digits."""
 
     absolute: float = 0.0
-    digits: int = _MOST_DIGITS
+    digits: int = _MAX_DIGITS
     relative: float = 0.0
 
     def at(self, times: np.ndarray) -> np.ndarray:
@@ -165,10 +165,10 @@ def _find_resolution(times: np.ndarray, relative: float) -> _Resolution:
         return bool(np.all(np.abs(counts - np.rint(counts)) <= 1e-4 + 4e-16 * np.abs(counts)))
 
     decades = _decades(times)
-    places = (10.0 ** (decades.max() - k) for k in range(_MOST_DIGITS))
+    places = (10.0 ** (decades.max() - k) for k in range(_MAX_DIGITS))
     absolute = next((place for place in places if are_multiples(place)), 0.0)
-    lengths = (k for k in range(1, _MOST_DIGITS) if are_multiples(10.0 ** (decades - k + 1)))
-    return _Resolution(absolute, next(lengths, _MOST_DIGITS), relative)
+    lengths = (k for k in range(1, _MAX_DIGITS) if are_multiples(10.0 ** (decades - k + 1)))
+    return _Resolution(absolute, next(lengths, _MAX_DIGITS), relative)
 
 
 def _is_exact(steps: np.ndarray, usual: float, stated_step: float | None) -> bool:

@@ -144,8 +144,8 @@ def _interpolated(
             first = math.floor(places[row]) + 1
             holes.add(first - holes.frames, math.ceil(places[row + 1]) - first)
         frames = math.floor(places[-1]) + 1
-    if frames > channels.rows + limits.MOST_HOLE_FRAMES:
-        raise TrcError(f"interpolating would add over {limits.MOST_HOLE_FRAMES:,} samples")
+    if frames > channels.rows + limits.MAX_HOLE_FRAMES:
+        raise TrcError(f"interpolating would add over {limits.MAX_HOLE_FRAMES:,} samples")
 
     def blocks() -> Iterator[np.ndarray]:
         done = 0

@@ -18,7 +18,7 @@ from .family import Family
 from .registry import FAMILIES
 
 FORMAT = 1
-MOST_BYTES = 2**20
+MAX_BYTES = 2**20
 _BUILT_IN = Path(__file__).with_name("definitions")
 _SECTIONS = ("settings", "data", "interference")
 _KEYS = ("format", "name", "family", "description", *_SECTIONS)
@@ -131,8 +131,8 @@ _Loader.add_implicit_resolver(
 
 
 def _load(path: Path) -> System:
-    if path.stat().st_size > MOST_BYTES:
-        raise TrcError(f"{path}: a system definition may have at most {MOST_BYTES} bytes")
+    if path.stat().st_size > MAX_BYTES:
+        raise TrcError(f"{path}: a system definition may have at most {MAX_BYTES} bytes")
     try:
         return _build(yaml.load(path.read_bytes(), _Loader), path.stem)
     except (yaml.YAMLError, ValueError, RecursionError) as error:

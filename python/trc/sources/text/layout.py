@@ -15,7 +15,7 @@ HEAD_LINES = 3000
 _Kinds = tuple[Kind, ...]
 _VALUES = (Kind.NUMBER, Kind.STAMP)
 # Fewer rows of numbers than this, with text after them, belong to the preamble.
-_LEAST_ROWS = 3
+_MIN_ROWS = 3
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Layout:
 def find_layout(rows: list[list[str]], dialect: Dialect) -> Layout:
     kinds = [dialect.kinds(row) for row in rows]
     body = _usual_kinds(rows, kinds)
-    if body.count(Kind.NUMBER) > 2 * limits.MOST_CHANNELS + 1:
+    if body.count(Kind.NUMBER) > 2 * limits.MAX_CHANNELS + 1:
         limits.check_channels(body.count(Kind.NUMBER))
     start = _first_row(rows, kinds, body)
     if _numbers_the_columns(rows[start], rows[start + 1 : start + 20]):
@@ -92,7 +92,7 @@ def _first_row(rows: list[list[str]], kinds: list[_Kinds], body: _Kinds) -> int:
         elif runs[-1] and pattern and not _is_damaged_data(pattern, body, places):
             runs.append([])
     counts = [sum(kinds[number] == body for number in run) for run in runs]
-    enough = min(_LEAST_ROWS, max(counts))
+    enough = min(_MIN_ROWS, max(counts))
     return next(run[0] for run, count in zip(runs, counts, strict=True) if count >= enough)
 
 

@@ -31,10 +31,10 @@ def detect_encoding(head: bytes) -> str | None:
         text = head.decode(encoding, "replace").rstrip("\0")
         is_wide = encoding.startswith(("utf-16", "utf-32"))
         # Any bytes make some wide characters, and a table has plenty of plain ones.
-        least_plain = max(len(text) / 2, 1) if is_wide else 1
+        min_plain = max(len(text) / 2, 1) if is_wide else 1
         plain = len(re.findall(r"[ -~\t\r\n]", text))
         is_padded = not is_wide and head.endswith(b"\0") and not re.search(r"[\r\n]", text)
-        if plain >= least_plain and len(_CONTROL.findall(text)) <= len(text) / 50 and not is_padded:
+        if plain >= min_plain and len(_CONTROL.findall(text)) <= len(text) / 50 and not is_padded:
             return encoding
     return None
 

@@ -23,8 +23,8 @@ class ElementRow:
     element: str
     nominal_ms: float
     median_ms: float
-    least_ms: float
-    most_ms: float
+    min_ms: float
+    max_ms: float
     is_out: bool
 
 
@@ -44,8 +44,8 @@ class Diagnosis(CabDiagnosis):
     def has_impulse(self, record: Any) -> bool:
         return record.impulses > 0
 
-    def kind_of_sound(self, record: Any) -> str:
-        kind = super().kind_of_sound(record)
+    def kind_of_valid(self, record: Any) -> str:
+        kind = super().kind_of_valid(record)
         if kind == "timing" and self.has_impulse(record) and self.is_noisier(record):
             return "impulse"
         return "signal-fell" if kind == "steady-carrier" and self._has_hum_on_carrier else kind
@@ -72,14 +72,14 @@ class Diagnosis(CabDiagnosis):
                         element.length_ms
                     )
         for (code, index, kind, nominal_ms), values in sorted(lengths_ms.items()):
-            least_ms, median_ms, most_ms = np.percentile(values, [10, 50, 90])
-            worst_ms = max(nominal_ms - least_ms, most_ms - nominal_ms)
+            min_ms, median_ms, max_ms = np.percentile(values, [10, 50, 90])
+            worst_ms = max(nominal_ms - min_ms, max_ms - nominal_ms)
             yield ElementRow(
                 code=code,
                 element=f"{kind} {index // 2 + 1}",
                 nominal_ms=nominal_ms,
                 median_ms=median_ms,
-                least_ms=least_ms,
-                most_ms=most_ms,
+                min_ms=min_ms,
+                max_ms=max_ms,
                 is_out=worst_ms > 1000 * self.reception.settings["timing_tolerance"],
             )

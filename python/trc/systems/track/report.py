@@ -70,7 +70,7 @@ class Diagnosis(causes.Diagnosis):
         beside_v = [other.noise_v for other in self._neighbours(record) if other.noise_v]
         return min(own_v, max(beside_v, default=own_v))
 
-    def kind_of_sound(self, record: Any) -> str | None:
+    def kind_of_valid(self, record: Any) -> str | None:
         if record.reason == "residual":
             return "signal-fell"
         noise_v = self._lasting_noise_v(record)
