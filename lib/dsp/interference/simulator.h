@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "dsp/core/random.h"
+#include "dsp/interference/foreign.h"
 
 #include <cstdint>
 #include <gnuradio/trc/types/interference.h>
@@ -40,23 +40,31 @@ public:
     void generate(float* samples, std::size_t count);
 
 private:
+    //! Volts = peak envelope(t) (constant + ringing sin(2 pi (ringing_hz t + ringing_turns))).
     struct Pulse {
-        bool is_bell;
+        enum class Envelope { rectangular, gaussian, damped } envelope;
         double start_s, length_s;
         double constant, ringing, ringing_hz, ringing_turns;
     };
 
     void seed();
+    void set_foreign(std::vector<ForeignWave> waves);
+    double foreign_v(double time_s);
     double converter_v(double time_s);
     double pulses_v(double time_s);
     void schedule_pulses();
+    void schedule_arc();
+    double draw_ringing_hz(Random& random, double min_hz, double max_hz) const;
 
     Settings d_settings;
     std::uint64_t d_position = 0;
     HarmonicWave d_mains, d_converter, d_tone;
-    Random d_noise{0, 0}, d_crackle{0, 0}, d_timing{0, 0};
+    Random d_noise{0, 0}, d_impulsive_noise{0, 0}, d_timing{0, 0}, d_arcs{0, 0};
     std::vector<Pulse> d_pulses;
     double d_next_slot_s = 0;
+    double d_next_arc_s = 0;
+    std::vector<ForeignWave> d_foreign;
+    std::vector<ModulatedCarrier> d_foreign_carriers;
 };
 
 } // namespace gr::trc::dsp

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <cstdint>
+#include <string>
 
 namespace gr::trc {
 
@@ -25,6 +26,10 @@ struct interference_settings {
     double crackle_share = 0.05;
     double tone_v = 0;
     double tone_hz = 50;
+    double arc_v = 0;
+    double arcs_per_s = 2;
+    double converter_turn_hz = 0;
+    std::string foreign;
 
     template <class Visit>
     void fields(Visit&& visit)
@@ -47,6 +52,13 @@ struct interference_settings {
         visit("crackle_share", crackle_share, "Share of the samples that crackle hits.");
         visit("tone", tone_v, "One steady sinusoid, such as a power line, V peak.");
         visit("tone_frequency", tone_hz, "Frequency of that sinusoid, Hz.");
+        visit("arc", arc_v, "Arcs: damped ringing at random times, V peak of the tallest.");
+        visit("arc_rate", arcs_per_s, "Mean number of arcs a second.");
+        visit("converter_turn", converter_turn_hz,
+              "The sweep goes to this fundamental and back, over and over, Hz; 0 for one way.");
+        visit("foreign", foreign,
+              "Lines and modulated carriers, with ';' between them: tone, comb, keyed, sine, "
+              "half-wave, shifted or stepped, as in 'tone amplitude=0.01 carrier=420 phase=90'.");
     }
 };
 

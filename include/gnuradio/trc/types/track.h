@@ -132,6 +132,11 @@ struct track_source_settings {
     double adjacent_v = 0;
     double adjacent_carrier_hz = 480;
     double adjacent_modulation_hz = 12;
+    double depth = 1;
+    double bandwidth_hz = 0;
+    bool restart = false;
+    double phase_deg = -1;
+    double timing = -1;
 
     template <class Visit>
     void fields(Visit&& visit)
@@ -148,6 +153,12 @@ struct track_source_settings {
         visit("adjacent", adjacent_v, "An adjacent circuit, V peak.");
         visit("adjacent_carrier", adjacent_carrier_hz, "Its carrier, Hz.");
         visit("adjacent_modulation", adjacent_modulation_hz, "Its keying frequency, Hz.");
+        visit("depth", depth, "Share of the amplitude that the keying takes away.");
+        visit("bandwidth", bandwidth_hz,
+              "Of a filter between the generator and the rails, at -3 dB, Hz; 0 for none.");
+        visit("restart", restart, "Begin each pulse at the same phase of the carrier.");
+        visit("phase", phase_deg, "Of the carrier at time 0, degrees; -1 to draw it.");
+        visit("timing", timing, "Share of a keying period gone at time 0; -1 to draw it.");
     }
 };
 

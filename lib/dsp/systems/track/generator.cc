@@ -9,6 +9,8 @@ namespace gr::trc::dsp::track {
 
 namespace {
 
+constexpr double drawn = -1;
+
 void validate(const track_source_settings& s)
 {
     require_rate(s.rate_hz);
@@ -25,41 +27,46 @@ void validate(const track_source_settings& s)
     require_between("arrives", s.arrives_s, 0, 1e9, "s");
     require_between("leaves", s.leaves_s, 0, 1e9, "s");
     require(s.leaves_s == 0 || s.leaves_s > s.arrives_s, "leaves must be later than arrives");
+    require_between("depth", s.depth, 0, 1);
+    require_between("bandwidth", s.bandwidth_hz, 0, highest_rate_hz, "Hz");
+    if (s.phase_deg != drawn)
+        require_between("phase", s.phase_deg, 0, 360, "degrees, or -1");
+    if (s.timing != drawn)
+        require_between("timing", s.timing, 0, 1, "periods, or -1");
+}
+
+Modulation draw_keying(double carrier_hz, double modulation_hz, Random& random)
+{
+    Modulation keying;
+    keying.kind = Modulation::Kind::keyed;
+    keying.carrier_hz = carrier_hz;
+    keying.modulation_hz = modulation_hz;
+    keying.phase_turns = random.uniform();
+    keying.timing_turns = random.uniform();
+    return keying;
 }
 
 } // namespace
 
-double Generator::Oscillator::next(double carrier_step, double keying_step, double duty)
+void Generator::configure(const Settings& s)
 {
-    const double value = keying_turns < duty ? std::sin(two_pi * carrier_turns) : 0;
-    carrier_turns += carrier_step;
-    carrier_turns -= std::floor(carrier_turns);
-    keying_turns += keying_step;
-    keying_turns -= std::floor(keying_turns);
-    return value;
-}
+    validate(s);
+    d_position = std::llround(d_position * s.rate_hz / d_settings.rate_hz);
+    d_settings = s;
 
-Generator::Generator(const Settings& settings) : d_settings(settings)
-{
-    validate(settings);
-    seed();
-}
-
-void Generator::configure(const Settings& settings)
-{
-    validate(settings);
-    const bool reseeded = settings.seed != d_settings.seed;
-    d_position = std::llround(d_position * settings.rate_hz / d_settings.rate_hz);
-    d_settings = settings;
-    if (reseeded)
-        seed();
-}
-
-void Generator::seed()
-{
-    Random random(d_settings.seed, 0);
-    for (Oscillator* oscillator : {&d_own, &d_adjacent})
-        *oscillator = {random.uniform(), random.uniform()};
+    Random random(s.seed, 0);
+    Modulation own = draw_keying(s.carrier_hz, s.modulation_hz, random);
+    own.duty = s.duty;
+    own.depth = s.depth;
+    own.bandwidth_hz = s.bandwidth_hz;
+    own.restarts = s.restart;
+    if (s.phase_deg != drawn)
+        own.phase_turns = s.phase_deg / 360;
+    if (s.timing != drawn)
+        own.timing_turns = s.timing;
+    d_own.configure(own, s.rate_hz);
+    d_adjacent.configure(draw_keying(s.adjacent_carrier_hz, s.adjacent_modulation_hz, random),
+                         s.rate_hz);
 }
 
 void Generator::generate(float* samples, std::size_t count)
@@ -70,11 +77,9 @@ void Generator::generate(float* samples, std::size_t count)
         const double time_s = d_position / s.rate_hz;
         const bool is_shunted =
             has_train && time_s >= s.arrives_s && (s.leaves_s == 0 || time_s < s.leaves_s);
-        double volts = s.amplitude_v * (is_shunted ? s.residual : 1) *
-                       d_own.next(s.carrier_hz / s.rate_hz, s.modulation_hz / s.rate_hz, s.duty);
+        double volts = s.amplitude_v * (is_shunted ? s.residual : 1) * d_own.next();
         if (s.adjacent_v > 0)
-            volts += s.adjacent_v * d_adjacent.next(s.adjacent_carrier_hz / s.rate_hz,
-                                                    s.adjacent_modulation_hz / s.rate_hz, 0.5);
+            volts += s.adjacent_v * d_adjacent.next();
         samples[i] = volts;
     }
 }

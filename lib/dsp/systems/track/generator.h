@@ -2,6 +2,8 @@
 
 #pragma once
 
+#include "dsp/interference/modulated_carrier.h"
+
 #include <cstddef>
 #include <cstdint>
 #include <gnuradio/trc/types/track.h>
@@ -14,7 +16,7 @@ class Generator
 public:
     using Settings = track_source_settings;
 
-    explicit Generator(const Settings& settings);
+    explicit Generator(const Settings& settings) { configure(settings); }
 
     const Settings& settings() const { return d_settings; }
     //! Time and phases run on. A new seed draws new phases.
@@ -22,18 +24,9 @@ public:
     void generate(float* samples, std::size_t count);
 
 private:
-    struct Oscillator {
-        double carrier_turns = 0;
-        double keying_turns = 0;
-
-        double next(double carrier_step, double keying_step, double duty);
-    };
-
-    void seed();
-
     Settings d_settings;
     std::uint64_t d_position = 0;
-    Oscillator d_own, d_adjacent;
+    ModulatedCarrier d_own, d_adjacent;
 };
 
 } // namespace gr::trc::dsp::track
