@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 // The fast kernels, each beside its plain definition.
-#include "dsp/core/hermitian.h"
+#include "dsp/core/decimal.h"
+#include "dsp/core/health.h"
 #include "dsp/core/least_squares.h"
 #include "dsp/core/random.h"
 #include "dsp/core/resampler.h"
-#include "dsp/interference/harmonic_series.h"
+#include "dsp/interference/mains.h"
 #include "dsp/systems/track/band.h"
 
 #include <gtest/gtest.h>
@@ -100,7 +101,7 @@ TEST(Spectrum, MeasuresNoiseBesideStrongLines)
     EXPECT_NEAR(spectrum.noise_v(spectrum.floor_v2(1200, 1000)), 0.5 / std::sqrt(2), 0.015);
 }
 
-TEST(Families, FindAFundamentalThatIsMissing)
+TEST(HarmonicSeries, FindAFundamentalThatIsMissing)
 {
     std::vector<Line> lines;
     for (const int order : {10, 9, 11, 8, 12, 13})
@@ -157,6 +158,86 @@ TEST(UpdatingLeastSquares, RefusesAColumnThatOthersSpan)
     EXPECT_TRUE(solver.set(0, wave, 0));
     EXPECT_FALSE(solver.set(1, wave, 0));
     EXPECT_NEAR(solver.amplitude(0).real(), 1, 1e-6);
+}
+
+TEST(UpdatingLeastSquares, RemovesColumnsThatAreAllButAlike)
+{
+    Random random(4, 0);
+    const Wave first = random_wave(64, random);
+    const Wave difference = random_wave(64, random);
+    Wave second = first;
+    add_scaled(second, 1e-3F, difference);
+    UpdatingLeastSquares solver(64, 3);
+    solver.reset(first);
+    EXPECT_TRUE(solver.append_orthonormal(first));
+    EXPECT_TRUE(solver.append_orthonormal(second));
+    EXPECT_FALSE(solver.append_orthonormal(second));
+    Wave rest = difference;
+    solver.remove_from(rest);
+    EXPECT_LT(energy(rest), 1e-6 * energy(difference));
+}
+
+TEST(Mains, IsToldFromAConverterWithALineNearIt)
+{
+    std::vector<Line> lines;
+    for (int order = 1; order < 16; ++order)
+        lines.push_back({order * 16.8, 0, 1, 1000, 0.005F});
+    EXPECT_FALSE(find_mains(lines));
+    for (const int order : {1, 3, 5})
+        lines.push_back({order * 59.9, 0, 0.5F / order, 1000, 0.005F});
+    EXPECT_NEAR(find_mains(lines).value().fundamental_hz, 59.9, 1e-6);
+    EXPECT_EQ(harmonic_v(lines, *find_mains(lines), 1), 0.5F);
+}
+
+TEST(Decimal, ReadsWholeNumbersOnly)
+{
+    EXPECT_EQ(parse_decimal("1.5e-3"), 1.5e-3);
+    for (const char* text : {"", " 1", "1 ", "1,5", "1s", "1e999"})
+        EXPECT_FALSE(parse_decimal(text)) << text;
+    EXPECT_EQ(as_decimal(0.042F), 0.042);
+    EXPECT_EQ(as_decimal(-INFINITY), -INFINITY);
+}
+
+//! A tone whose greatest sample is `peak` of full scale, as a converter with `bits` stores it.
+Health health_of_tone(double period, double peak, int bits, bool is_keyed, double noise,
+                      Random& random)
+{
+    std::vector<float> samples(4000);
+    const double phase = random.uniform();
+    float greatest = 0;
+    for (std::size_t n = 0; n < samples.size(); ++n) {
+        const bool is_on = !is_keyed || n % 1000 < 500;
+        samples[n] = is_on * phasor(phase + n / period).real() + noise * random.normal();
+        greatest = std::max(greatest, std::abs(samples[n]));
+    }
+    for (float& x : samples) {
+        x *= peak / greatest;
+        // 0 bits stands for companding, with 16 codes an octave.
+        const double step =
+            std::ldexp(1, bits ? 1 - bits : std::ilogb(std::min(std::abs(x), 0.9F) + 1e-4) - 4);
+        x = std::clamp((std::floor(x / step) + 0.5) * step, step / 2 - 1, 1 - step / 2);
+    }
+    return check_health(samples.data(), samples.size(), 0.1, 1);
+}
+
+TEST(Health, TellsFlatTopsFromPeaksThatTouch)
+{
+    Random random(5, 0);
+    for (const int bits : {0, 8, 16, 24})
+        for (const bool is_keyed : {false, true})
+            for (const double noise : {0.0, 0.004, 0.03}) {
+                SCOPED_TRACE(testing::Message() << bits << " bits, " << is_keyed << ", " << noise);
+                for (const double period : {2.777, 3.0, 4.0, 5.0, 6.0, 8.0, 10.0, 11.9047, 20.0,
+                                            40.0, 100.0, 114.28, 1920.0})
+                    EXPECT_EQ(health_of_tone(period, 1, bits, is_keyed, noise, random),
+                              Health::valid)
+                        << period;
+                for (const double period : {2.777, 11.9047, 114.28})
+                    for (const double peak : {1.3, 3.0, 10.0})
+                        EXPECT_EQ(health_of_tone(period, peak, bits, is_keyed, noise, random),
+                                  Health::clipping)
+                            << period << " at " << peak;
+            }
 }
 
 TEST(Band, HoldsAKeyedCarrierAsItsTemplateSays)

@@ -23,12 +23,12 @@ void require(bool holds, const std::string& message)
         throw std::invalid_argument(message);
 }
 
-void require_between(const char* name, double value, double least, double most, const char* unit)
+void require_between(const char* name, double value, double min, double max, const char* unit)
 {
-    if (value >= least && value <= most)
+    if (value >= min && value <= max)
         return;
-    throw std::invalid_argument(std::string(name) + " must be from " + text(least) + " to " +
-                                text(most) + (*unit ? " " : "") + unit + ", not " + text(value));
+    throw std::invalid_argument(std::string(name) + " must be from " + text(min) + " to " +
+                                text(max) + (*unit ? " " : "") + unit + ", not " + text(value));
 }
 
 void require_rate(double rate_hz)

@@ -16,8 +16,7 @@ std::string text(double value);
 
 // Each throws std::invalid_argument with the setting's public name. Not-a-number never passes.
 void require(bool holds, const std::string& message);
-void require_between(const char* name, double value, double least, double most,
-                     const char* unit = "");
+void require_between(const char* name, double value, double min, double max, const char* unit = "");
 void require_rate(double rate_hz);
 void require_frequencies(const char* name, const std::vector<double>& values_hz,
                          double max_hz = highest_rate_hz);

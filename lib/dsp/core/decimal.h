@@ -2,18 +2,15 @@
 
 #pragma once
 
-#include <charconv>
-#include <iterator>
+#include <optional>
+#include <string>
 
 namespace gr::trc::dsp {
 
+//! The finite number that all of `text` spells, with a decimal point whatever the locale.
+std::optional<double> parse_decimal(const std::string& text);
+
 //! A float by way of its shortest decimal, so that 0.042F is reported as 0.042. Order is kept.
-inline double as_decimal(float value)
-{
-    char digits[32];
-    double widened = value;
-    std::from_chars(digits, std::to_chars(digits, std::end(digits), value).ptr, widened);
-    return widened;
-}
+double as_decimal(float value);
 
 } // namespace gr::trc::dsp

@@ -39,9 +39,9 @@ void destroy(fftwf_plan plan)
 
 } // namespace
 
-std::size_t fast_fft_size(std::size_t least)
+std::size_t fast_fft_size(std::size_t min_size)
 {
-    for (std::size_t size = std::max<std::size_t>(2, least + least % 2);; size += 2) {
+    for (std::size_t size = std::max<std::size_t>(2, min_size + min_size % 2);; size += 2) {
         std::size_t rest = size;
         for (const std::size_t factor : {2, 3, 5})
             while (rest % factor == 0)

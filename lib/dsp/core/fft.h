@@ -11,8 +11,8 @@ struct fftwf_plan_s;
 
 namespace gr::trc::dsp {
 
-//! The least size from `least` up that FFTW transforms fast: 2^a 3^b 5^c, and even.
-std::size_t fast_fft_size(std::size_t least);
+//! The first size from `min_size` up that FFTW transforms fast: 2^a 3^b 5^c, and even.
+std::size_t fast_fft_size(std::size_t min_size);
 
 /*!
  * An unscaled FFTW transform with its own buffers, which start as zeros.

@@ -3,6 +3,7 @@
 #include "dsp/core/health.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace gr::trc::dsp {
@@ -17,6 +18,25 @@ constexpr double max_share_at_full_scale = 0.06;
 constexpr double max_share_in_flat_tops = 0.2;
 // The greatest code of an 8-bit converter lies 1/128 below full scale, and mu-law's 2 %.
 constexpr double near_full_scale = 0.98;
+
+// A rounded peak spends a time of sqrt(d) within d of its top, so the top bin of the histogram
+// holds 1 / (sqrt(2) - 1) = 2.4 times the next. Coarse codes raise that to 3.4.
+constexpr unsigned max_top_over_next_bin = 4;
+
+//! Whether more samples lie at full scale than rounded peaks put there.
+bool piles_up(const float* samples, std::size_t count, double full_scale_v)
+{
+    constexpr int bins = 50; // The top one starts at near_full_scale.
+    std::array<unsigned, bins> histogram{};
+    for (std::size_t i = 0; i < count; ++i)
+        ++histogram[std::min(std::abs(samples[i]) / full_scale_v * bins, bins - 1.0)];
+    const auto top = histogram.end() - 1;
+    // A tone whose period is a few samples takes few values, and the next may be anywhere.
+    constexpr int near_bins = bins / 4;
+    const bool is_sparse = std::count(top - near_bins, top, 0U) > near_bins / 2;
+    const auto first = is_sparse ? histogram.begin() : top - near_bins;
+    return *top > max_top_over_next_bin * *std::max_element(first, top);
+}
 
 std::size_t count_flat_tops(const float* samples, std::size_t count, float low, float high)
 {
@@ -74,7 +94,7 @@ Health check_health(const float* samples, std::size_t count, double level_v, dou
         at_full_scale += std::abs(samples[i]) >= limit_v;
         at_extremes += (samples[i] == low) | (samples[i] == high);
     }
-    if (at_full_scale > max_share_at_full_scale * count)
+    if (at_full_scale > max_share_at_full_scale * count && piles_up(samples, count, full_scale_v))
         return Health::clipping;
     if (low == high)
         return Health::silence;

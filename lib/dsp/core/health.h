@@ -13,9 +13,12 @@ enum class Health { valid, not_a_number, silence, clipping, overload };
 const char* reason(Health health);
 
 /*!
+ * Clipping is over 6 % of the samples piled up at full scale, or over 20 % in flat tops at any
+ * height. Peaks that only touch full scale are valid.
+ *
  * \param level_v       The weakest signal to be received. Input ten million times that is an
  *                      overload: a float sample could no longer hold the signal.
- * \param full_scale_v  Where the converter clips, or 0 if unknown. Flat tops count either way.
+ * \param full_scale_v  Where the converter clips, or 0 if unknown.
  */
 Health check_health(const float* samples, std::size_t count, double level_v, double full_scale_v);
 

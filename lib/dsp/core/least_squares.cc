@@ -4,12 +4,30 @@
 
 #include "dsp/core/simd.h"
 
+#include <Eigen/Cholesky>
+
 namespace gr::trc::dsp {
 
 namespace {
 
 // Inner products are floats, so less than this share of a column's energy is rounding.
 constexpr double min_free_share = 2e-4;
+// The same where the samples are subtracted, and not their energies.
+constexpr double min_orthogonal_share = 1e-9;
+
+template <class T>
+bool solve(T* matrix, Eigen::Index size, Eigen::Index stride, T* vector)
+{
+    using Matrix = Eigen::Matrix<T, Eigen::Dynamic, Eigen::Dynamic>;
+    Eigen::Map<Matrix, 0, Eigen::OuterStride<>> mapped(matrix, size, size,
+                                                       Eigen::OuterStride<>(stride));
+    const Eigen::LLT<Eigen::Ref<Matrix>> factor(mapped);
+    if (factor.info() != Eigen::Success)
+        return false;
+    Eigen::Map<Eigen::Matrix<T, Eigen::Dynamic, 1>> solution(vector, size);
+    factor.solveInPlace(solution);
+    return solution.allFinite();
+}
 
 TRC_VECTORISED void add_multiple(cdouble* sum, cdouble gain, const cdouble* values,
                                  std::size_t count)
@@ -20,6 +38,16 @@ TRC_VECTORISED void add_multiple(cdouble* sum, cdouble gain, const cdouble* valu
 
 } // namespace
 
+bool solve_positive(double* matrix, std::size_t size, std::size_t stride, double* vector)
+{
+    return solve(matrix, size, stride, vector);
+}
+
+bool solve_positive(cdouble* matrix, std::size_t size, std::size_t stride, cdouble* vector)
+{
+    return solve(matrix, size, stride, vector);
+}
+
 UpdatingLeastSquares::UpdatingLeastSquares(std::size_t rows, std::size_t max_columns)
     : d_stride(max_columns), d_columns(max_columns, Wave(rows)),
       d_inverse(max_columns * max_columns), d_projections(max_columns), d_weighted(rows),
@@ -29,14 +57,23 @@ UpdatingLeastSquares::UpdatingLeastSquares(std::size_t rows, std::size_t max_col
 
 void UpdatingLeastSquares::reset(const Wave& data, const std::vector<float>& weights)
 {
-    d_data = &data;
+    reset(data);
     d_weights = &weights;
+}
+
+void UpdatingLeastSquares::reset(const Wave& data)
+{
+    d_data = &data;
+    d_weights = nullptr;
     d_size = 0;
 }
 
 double UpdatingLeastSquares::free_energy(const Wave& wave)
 {
-    multiply(d_weighted, wave, *d_weights);
+    if (d_weights)
+        multiply(d_weighted, wave, *d_weights);
+    else
+        d_weighted = wave;
     d_energy = dot(wave, d_weighted).real();
     std::fill_n(d_solved.begin(), d_size, 0);
     for (std::size_t i = 0; i < d_size; ++i) {
@@ -48,6 +85,13 @@ double UpdatingLeastSquares::free_energy(const Wave& wave)
     for (std::size_t i = 0; i < d_size; ++i)
         taken += (std::conj(d_overlaps[i]) * d_solved[i]).real();
     return std::max(d_energy - taken, 0.0);
+}
+
+void UpdatingLeastSquares::remove_from(Wave& wave)
+{
+    free_energy(wave);
+    for (std::size_t i = 0; i < d_size; ++i)
+        add_scaled(wave, -cfloat(d_solved[i]), d_columns[i]);
 }
 
 void UpdatingLeastSquares::add_outer_product(double gain)
@@ -81,6 +125,20 @@ bool UpdatingLeastSquares::set(std::size_t i, const Wave& column, double ridge)
     add_outer_product(1 / pivot);
     d_projections[i] = dot(d_weighted, *d_data);
     return true;
+}
+
+bool UpdatingLeastSquares::append_orthonormal(Wave column)
+{
+    remove_from(column);
+    const double whole = d_energy;
+    // Gram-Schmidt loses orthogonality when most of a column cancels; twice is enough.
+    if (energy(column) < whole / 2)
+        remove_from(column);
+    const float left = energy(column);
+    if (left <= min_orthogonal_share * whole || !std::isnormal(left))
+        return false;
+    scale(column, 1 / std::sqrt(left));
+    return set(d_size, column, 0);
 }
 
 void UpdatingLeastSquares::erase(std::size_t i)

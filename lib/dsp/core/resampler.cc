@@ -6,6 +6,7 @@
 #include "dsp/core/simd.h"
 
 #include <algorithm>
+#include <gnuradio/fft/window.h>
 #include <numeric>
 
 namespace gr::trc::dsp {
@@ -37,6 +38,14 @@ TRC_VECTORISED void filter(const float* padded, const float* bank, std::size_t t
 
 } // namespace
 
+std::vector<float> kaiser_low_pass(int half, double cutoff, double beta)
+{
+    std::vector<float> taps = gr::fft::window::kaiser(2 * half + 1, beta);
+    for (int n = 1; n <= half; ++n)
+        taps[half - n] = taps[half + n] *= std::sin(two_pi * cutoff * n) / (two_pi * cutoff * n);
+    return taps;
+}
+
 Resampler::Resampler(std::size_t input_size, std::size_t output_size)
     : d_input_size(input_size), d_output_size(output_size)
 {
@@ -50,15 +59,15 @@ Resampler::Resampler(std::size_t input_size, std::size_t output_size)
     d_padded.resize(input_size + d_taps + 1);
     d_bank.resize(d_phases * d_taps);
 
+    const long half = half_span * d_phases;
+    const std::vector<float> prototype =
+        kaiser_low_pass(half, cutoff_share / (ratio * d_phases), kaiser_beta);
     for (std::size_t phase = 0; phase < d_phases; ++phase) {
         float* h = &d_bank[phase * d_taps];
         for (std::size_t i = 0; i < d_taps; ++i) {
-            const double lag = i - (d_taps / 2 - 1.0) - static_cast<double>(phase) / d_phases;
-            if (std::abs(lag) >= half_span)
-                continue;
-            const double x = two_pi * cutoff_share * lag / ratio;
-            h[i] = (x == 0 ? 1 : std::sin(x) / x) *
-                   std::cyl_bessel_i(0.0, kaiser_beta * std::sqrt(1 - square(lag / half_span)));
+            const long lag = static_cast<long>((i + 1) * d_phases) -
+                             static_cast<long>(d_taps / 2 * d_phases + phase);
+            h[i] = std::abs(lag) < half ? prototype[half + lag] : 0;
         }
         const double sum = std::accumulate(h, h + d_taps, 0.0);
         std::transform(h, h + d_taps, h, [sum](float tap) { return tap / sum; });

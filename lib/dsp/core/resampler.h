@@ -8,6 +8,13 @@
 namespace gr::trc::dsp {
 
 /*!
+ * The 2 half + 1 taps of a low-pass filter, under GNU Radio's Kaiser window w:
+ *
+ *     h[half + n] = w[half + n] sinc(2 cutoff n),  with the cutoff in cycles a sample
+ */
+std::vector<float> kaiser_low_pass(int half, double cutoff, double beta);
+
+/*!
  * Brings one window to another number of samples over the same time, with no delay.
  *
  * It keeps no state, so damage in one window cannot reach the next. Flat and free of aliases

@@ -146,7 +146,7 @@ std::optional<Line> Spectrum::measure(std::size_t k, float floor_v2) const
     return line;
 }
 
-void Spectrum::find_lines(std::vector<Line>& lines, std::size_t most, float min_v) const
+void Spectrum::find_lines(std::vector<Line>& lines, std::size_t max_count, float min_v) const
 {
     lines.clear();
     const std::size_t blocks = std::max<std::size_t>(1, bin_count() / floor_block_bins);
@@ -160,7 +160,7 @@ void Spectrum::find_lines(std::vector<Line>& lines, std::size_t most, float min_
                 if (const auto line = measure(k, std::max(floor, 1e-12F * d_power[k])))
                     lines.push_back(*line);
     }
-    const auto kept = lines.begin() + std::min(most, lines.size());
+    const auto kept = lines.begin() + std::min(max_count, lines.size());
     std::partial_sort(lines.begin(), kept, lines.end(), is_stronger);
     lines.erase(kept, lines.end());
 }

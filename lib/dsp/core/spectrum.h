@@ -13,7 +13,10 @@ namespace gr::trc::dsp {
 //! The noise bandwidth of a Hann window, in bins.
 inline constexpr float hann_noise_bins = 1.5F;
 
-//! The mean of exponentially distributed powers, unmoved by a minority that are far greater.
+/*!
+ * The mean m of exponentially distributed powers p, unmoved by a minority that are far greater.
+ * It iterates m = mean(p | p < 3 m) / 0.8428, from the geometric mean.
+ */
 float robust_mean_power(const float* powers, std::size_t count);
 
 //! A sinusoid as it stands at the middle of its window.
@@ -66,8 +69,14 @@ public:
     //! The greatest power_v2() in the two bins beside a frequency; 0 outside the spectrum.
     float power_near_v2(double frequency_hz) const;
 
-    //! Lines between bins, the strongest first: at most `most`, none weaker than `min_v`.
-    void find_lines(std::vector<Line>& lines, std::size_t most, float min_v = 0) const;
+    /*!
+     * Lines between bins, the strongest first, none weaker than `min_v`.
+     *
+     * With a and b the magnitudes below and above a peak of the Hann spectrum, over its own, a
+     * steady line lies 2 (b - a) / (a + 2 + b) bins above the peak. The bend of the phase across
+     * the three bins gives the sweep.
+     */
+    void find_lines(std::vector<Line>& lines, std::size_t max_count, float min_v = 0) const;
 
 private:
     cfloat hann_bin(std::size_t k) const;

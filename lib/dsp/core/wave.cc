@@ -8,6 +8,21 @@
 
 namespace gr::trc::dsp {
 
+Wave Wave::part(std::size_t first, std::size_t count) const
+{
+    Wave part;
+    part.re.assign(re.data() + first, re.data() + first + count);
+    part.im.assign(im.data() + first, im.data() + first + count);
+    return part;
+}
+
+void scale(Wave& wave, float gain)
+{
+    for (std::vector<float>* values : {&wave.re, &wave.im})
+        for (float& value : *values)
+            value *= gain;
+}
+
 TRC_VECTORISED cfloat dot(const Wave& a, const Wave& b)
 {
     const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();

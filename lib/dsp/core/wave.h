@@ -19,10 +19,16 @@ struct Wave {
     cfloat operator[](std::size_t n) const { return {re[n], im[n]}; }
     void set(std::size_t n, cfloat value) { re[n] = value.real(), im[n] = value.imag(); }
     void set_phasors(const Phase& phase) { write_phasors(re.data(), im.data(), size(), phase); }
+    Wave part(std::size_t first, std::size_t count) const;
 };
 
 //! The sum of conj(a) b.
 cfloat dot(const Wave& a, const Wave& b);
+inline float energy(const Wave& wave)
+{
+    return dot(wave, wave).real();
+}
+void scale(Wave& wave, float gain);
 //! sum += gain wave.
 void add_scaled(Wave& sum, cfloat gain, const Wave& wave);
 //! sum += gain z + conjugate_gain conj(z).

@@ -9,23 +9,22 @@ namespace gr::trc::dsp {
 
 namespace {
 
-constexpr double mains_tolerance = 0.02;
 constexpr int highest_order = 255;
 constexpr int highest_anchor_order = 40;
 constexpr std::size_t anchors = 3;
 constexpr std::size_t voters = 20;
 constexpr float max_nats_a_line = 4;
 constexpr float missing_harmonic_nats = 0.7F;
-constexpr float min_series_nats = 5;
 
 double tolerance_hz(const HarmonicSeries& series, const Line& line, int order)
 {
     return 0.03 + 3 * std::sqrt(square(order * series.error_hz) + square(line.error_hz));
 }
 
-//! Takes a line for a harmonic, and gathers the others, each sharpening the fundamental.
-HarmonicSeries gather(const std::vector<Line>& lines, const Line& anchor, int anchor_order,
-                      bool odd_only)
+} // namespace
+
+HarmonicSeries series_through(const std::vector<Line>& lines, const Line& anchor, int anchor_order,
+                              bool odd_only)
 {
     HarmonicSeries series;
     series.fundamental_hz = anchor.frequency_hz / anchor_order;
@@ -69,41 +68,12 @@ HarmonicSeries gather(const std::vector<Line>& lines, const Line& anchor, int an
     return series;
 }
 
-void keep_better(std::optional<HarmonicSeries>& best, const HarmonicSeries& series, float min_nats)
-{
-    if (series.evidence_nats >= min_nats && (!best || series.evidence_nats > best->evidence_nats))
-        best = series;
-}
-
-} // namespace
-
 int HarmonicSeries::order_of(const Line& line) const
 {
     const int order = static_cast<int>(line.frequency_hz / fundamental_hz + 0.5);
     const double miss_hz = line.frequency_hz - order * fundamental_hz;
     const double allowed_hz2 = 9 * (square(order * error_hz) + square(line.error_hz)) + 1e-3;
     return square(miss_hz) < std::min(allowed_hz2, square(fundamental_hz / 4)) ? order : 0;
-}
-
-std::optional<HarmonicSeries> find_mains(const std::vector<Line>& lines)
-{
-    std::optional<HarmonicSeries> best;
-    for (const Line& line : lines) {
-        for (const double nominal_hz : {50.0, 60.0}) {
-            const int order = static_cast<int>(line.frequency_hz / nominal_hz + 0.5);
-            if (order == 0 || order > 7 ||
-                std::abs(line.frequency_hz / (order * nominal_hz) - 1) > mains_tolerance)
-                continue;
-            HarmonicSeries series = gather(lines, line, order, true);
-            // The fundamental alone will do, the nearer to nominal the better. A harmonic needs
-            // others beside it.
-            series.evidence_nats +=
-                (order == 1 ? min_series_nats + 1 : 0) -
-                std::abs(series.fundamental_hz / nominal_hz - 1) / mains_tolerance;
-            keep_better(best, series, min_series_nats);
-        }
-    }
-    return best;
 }
 
 std::optional<HarmonicSeries> find_series(const std::vector<Line>& lines, double lowest_hz,
@@ -116,8 +86,11 @@ std::optional<HarmonicSeries> find_series(const std::vector<Line>& lines, double
             continue;
         const auto consider = [&](int order) {
             const double fundamental_hz = lines[i].frequency_hz / order;
-            if (fundamental_hz >= lowest_hz && fundamental_hz <= highest_hz)
-                keep_better(best, gather(lines, lines[i], order, false), min_series_nats);
+            if (fundamental_hz < lowest_hz || fundamental_hz > highest_hz)
+                return;
+            const HarmonicSeries series = series_through(lines, lines[i], order, false);
+            if (series.evidence_nats > (best ? best->evidence_nats : min_series_nats))
+                best = series;
         };
         for (int order = 1; order <= highest_anchor_order; ++order)
             consider(order);
@@ -134,16 +107,19 @@ std::optional<HarmonicSeries> find_series(const std::vector<Line>& lines, double
     return best;
 }
 
-std::optional<HarmonicSeries> find_mains_beside_converter(std::vector<Line>& lines)
+std::vector<Line> without(std::vector<Line> lines, const std::optional<HarmonicSeries>& series)
 {
-    const std::optional<HarmonicSeries> mains = find_mains(lines);
-    const std::optional<HarmonicSeries> rival = mains ? find_series(lines) : std::nullopt;
-    // A rival that explains more, and is not the mains or its multiple, has first claim on lines.
-    if (!rival || rival->evidence_nats <= mains->evidence_nats ||
-        mains->order_of({rival->fundamental_hz, 0, 0, 0, static_cast<float>(rival->error_hz)}))
-        return mains;
-    remove_series(lines, *rival);
-    return find_mains(lines);
+    if (series)
+        remove_series(lines, *series);
+    return lines;
+}
+
+float harmonic_v(const std::vector<Line>& lines, const HarmonicSeries& series, int order)
+{
+    const auto found = std::find_if(lines.begin(), lines.end(), [&](const Line& line) {
+        return series.order_of(line) == order;
+    });
+    return found == lines.end() ? 0 : std::abs(found->amplitude_v);
 }
 
 void remove_series(std::vector<Line>& lines, const HarmonicSeries& series)

@@ -25,19 +25,30 @@ inline std::optional<double> fundamental_hz(const std::optional<HarmonicSeries>&
     return series ? std::optional(series->fundamental_hz) : std::nullopt;
 }
 
-//! The mains, within 2 % of 50 or 60 Hz. `lines` come the strongest first.
-std::optional<HarmonicSeries> find_mains(const std::vector<Line>& lines);
-
 /*!
- * The same where a converter may be running, every third of whose harmonics can pass for the
- * mains'. It may take the converter's lines out of `lines`.
+ * The series of which `anchor` is harmonic `order`. `lines` come the strongest first.
+ *
+ * Each line that it matches, at f_i with order k_i and standard error s_i, sharpens
+ *
+ *     fundamental f = sum(k_i f_i / s_i^2) / sum(k_i^2 / s_i^2)
+ *     evidence      = sum min(ln(f / 2 tolerance_i), 4) - 0.7 (harmonics missing between them)
+ *
+ * With `odd_only`, even harmonics may be missing at no cost.
  */
-std::optional<HarmonicSeries> find_mains_beside_converter(std::vector<Line>& lines);
+HarmonicSeries series_through(const std::vector<Line>& lines, const Line& anchor, int order,
+                              bool odd_only);
 
-//! The series that best explains the strongest lines, such as a traction converter's.
+//! With less evidence a series may be chance: two lines beside the anchor are needed.
+inline constexpr float min_series_nats = 5;
+
+//! The series through one of the strongest lines that has the most evidence, such as a converter's.
 std::optional<HarmonicSeries> find_series(const std::vector<Line>& lines, double lowest_hz = 2,
                                           double highest_hz = 400);
 
+//! The amplitude of one of a series's lines; 0 if it is not among them.
+float harmonic_v(const std::vector<Line>& lines, const HarmonicSeries& series, int order);
+
 void remove_series(std::vector<Line>& lines, const HarmonicSeries& series);
+std::vector<Line> without(std::vector<Line> lines, const std::optional<HarmonicSeries>& series);
 
 } // namespace gr::trc::dsp

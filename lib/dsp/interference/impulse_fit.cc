@@ -2,7 +2,7 @@
 
 #include "dsp/interference/impulse_fit.h"
 
-#include "dsp/core/hermitian.h"
+#include "dsp/core/least_squares.h"
 #include "dsp/core/simd.h"
 #include "dsp/core/tones.h"
 

@@ -2,7 +2,7 @@
 
 #include "dsp/survey/background.h"
 
-#include "dsp/survey/mains.h"
+#include "dsp/interference/mains.h"
 #include "dsp/survey/ownership.h"
 
 namespace gr::trc::dsp::survey {
@@ -155,7 +155,7 @@ void describe_background(const Scan& scan, Spectrum& whole, Section& section)
     };
     drop_lines([](const Line& line) { return line.frequency_hz > background_top_hz; });
 
-    std::optional<HarmonicSeries> mains = tell_mains(lines);
+    std::optional<HarmonicSeries> mains = find_mains(lines);
     if (mains && std::none_of(lines.begin(), lines.end(), [&](const Line& line) {
             return line.snr > min_lone_snr && mains->order_of(line);
         }))

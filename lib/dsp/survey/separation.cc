@@ -3,9 +3,9 @@
 #include "dsp/survey/separation.h"
 
 #include "dsp/core/checks.h"
-#include "dsp/interference/harmonic_series.h"
 #include "dsp/interference/impulses.h"
 #include "dsp/interference/line_pursuit.h"
+#include "dsp/interference/mains.h"
 #include "dsp/survey/ownership.h"
 
 #include <algorithm>

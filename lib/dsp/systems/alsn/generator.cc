@@ -3,10 +3,10 @@
 #include "dsp/systems/alsn/generator.h"
 
 #include "dsp/core/checks.h"
+#include "dsp/core/decimal.h"
 #include "dsp/core/numbers.h"
 
 #include <algorithm>
-#include <charconv>
 #include <sstream>
 
 namespace gr::trc::dsp::alsn {
@@ -21,13 +21,11 @@ std::string trimmed(const std::string& text)
 
 double parse_seconds(const std::string& digits)
 {
-    double seconds = 0;
-    const char* end = digits.data() + digits.size();
-    const auto parsed = std::from_chars(digits.data(), end, seconds);
-    require(parsed.ec == std::errc{} && parsed.ptr == end,
+    const std::optional<double> seconds = parse_decimal(digits);
+    require(seconds.has_value(),
             "code needs seconds after a colon, as in green:10, not '" + digits + "'");
-    require_between("the seconds of a code", seconds, 0.01, 1e9);
-    return seconds;
+    require_between("the seconds of a code", *seconds, 0.01, 1e9);
+    return *seconds;
 }
 
 Pattern find_pattern(const std::vector<Pattern>& patterns, const std::string& transmitter,

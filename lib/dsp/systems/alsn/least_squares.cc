@@ -2,7 +2,7 @@
 
 #include "dsp/systems/alsn/least_squares.h"
 
-#include "dsp/core/hermitian.h"
+#include "dsp/core/least_squares.h"
 #include "dsp/core/simd.h"
 
 #include <algorithm>

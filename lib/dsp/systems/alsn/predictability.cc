@@ -2,7 +2,7 @@
 
 #include "dsp/systems/alsn/predictability.h"
 
-#include "dsp/core/hermitian.h"
+#include "dsp/core/least_squares.h"
 #include "dsp/core/quantile.h"
 
 #include <array>

@@ -2,6 +2,7 @@
 
 #include "dsp/systems/cdma/baseband.h"
 
+#include "dsp/core/resampler.h"
 #include "dsp/core/simd.h"
 #include "dsp/core/tones.h"
 
@@ -19,13 +20,11 @@ constexpr double half_length_s = (window_s - 2 * word_s) / 2;
 
 double filter_response(double delay_s)
 {
-    const double position = delay_s / half_length_s;
-    if (std::abs(position) >= 1)
-        return 0;
-    const double angle = two_pi * cutoff_hz * delay_s;
-    const double taper = std::cyl_bessel_i(0, kaiser_beta * std::sqrt(1 - position * position)) /
-                         std::cyl_bessel_i(0, kaiser_beta);
-    return taper * (angle == 0 ? 1 : std::sin(angle) / angle);
+    constexpr double fine_rate_hz = 16 * baseband_rate_hz;
+    static const int half = std::lround(half_length_s * fine_rate_hz);
+    static const auto taps = kaiser_low_pass(half, cutoff_hz / fine_rate_hz, kaiser_beta);
+    const long step = std::lround(delay_s * fine_rate_hz);
+    return std::abs(step) < half ? taps[half + step] : 0;
 }
 
 double filter_gain(double offset_hz)

@@ -2,6 +2,7 @@
 
 #include "dsp/systems/track/fourier_stage.h"
 
+#include "dsp/interference/mains.h"
 #include "dsp/systems/track/expected_lines.h"
 
 #include <algorithm>
@@ -98,7 +99,7 @@ void FourierStage::estimate(Observer& observer, Estimates& estimates)
     observer.begin(estimates);
     find_adjacent(observer, estimates.adjacent);
     lines_without_circuits(observer, estimates, d_lines);
-    estimates.mains = find_mains_beside_converter(d_scratch = d_lines);
+    estimates.mains = find_mains(d_lines);
 
     BandModel& model = estimates.band;
     if (estimates.mains) {

@@ -13,7 +13,7 @@ public:
     void estimate(Observer& observer, Estimates& estimates);
 
 private:
-    std::vector<Line> d_lines, d_scratch;
+    std::vector<Line> d_lines;
 };
 
 } // namespace gr::trc::dsp::track
