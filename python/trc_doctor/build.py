@@ -12,9 +12,13 @@ PACKAGE = PACKAGES / "gnuradio" / "trc"
 BUILD: dict[str, str] = json.loads(Path(__file__).with_name("build.json").read_text())
 
 
-def numpy_conflict(version: str) -> str | None:
+def numpy_requirement() -> str:
     """pybind11 before 2.12 misreads the arrays of NumPy 2, at times without an error."""
-    if _numbers(version) >= [2] and _numbers(BUILD["pybind11"]) < [2, 12]:
+    return "numpy<2" if _numbers(BUILD["pybind11"]) < [2, 12] else "numpy"
+
+
+def numpy_conflict(version: str) -> str | None:
+    if _numbers(version) >= [2] and numpy_requirement() == "numpy<2":
         return f"NumPy is {version}, and GNU Radio and gr-trc were built for NumPy 1"
     return None
 

@@ -11,7 +11,7 @@ import sysconfig
 from collections.abc import Iterator
 from pathlib import Path
 
-from .build import BUILD, PACKAGE, gnuradio_conflict, numpy_conflict
+from .build import BUILD, PACKAGE, gnuradio_conflict, numpy_conflict, numpy_requirement
 from .finding import ADVICE, Finding, Python
 
 REBUILD = (
@@ -36,6 +36,8 @@ NEEDED = {
 _IN_VENV = sys.prefix != sys.base_prefix
 _BASE_PYTHON = Path(getattr(sys, "_base_executable", sys.executable))
 _PIP = f"{shlex.quote(sys.executable)} -m pip"
+# Naming NumPy keeps pip from upgrading it past what GNU Radio was built for.
+_INSTALL = f"{_PIP} install {shlex.quote(numpy_requirement())}"
 _GNURADIO = "from gnuradio import gr; print(gr.version(), gr.gr_python.__file__, sep='\\n')"
 
 
@@ -57,14 +59,13 @@ def _interpreter() -> Finding:
 
 def _numpy(python: Python) -> Finding:
     answer = python.ask("import numpy; print(numpy.__version__, *numpy.__path__, sep='\\n')")
-    install = f"{_PIP} install 'numpy<2'"
     if answer.error:
-        cure = install if _IN_VENV else "sudo apt-get install --reinstall python3-numpy"
+        cure = _INSTALL if _IN_VENV else "sudo apt-get install --reinstall python3-numpy"
         return Finding("FAULT", "NumPy", f"It does not import: {answer.error}", cure)
     version, folder = answer.lines[-2:]
     if conflict := numpy_conflict(version):
         uninstall = f"{_PIP} uninstall --break-system-packages numpy"
-        cure = install if _IN_VENV else f"Remove the copy that hides the system's:\n  {uninstall}"
+        cure = _INSTALL if _IN_VENV else f"Remove the copy that hides the system's:\n  {uninstall}"
         return Finding("FAULT", "NumPy", f"{conflict}. It comes from {folder}.", cure)
     return Finding("ok", "NumPy", version)
 
@@ -130,11 +131,11 @@ def _other_packages() -> Iterator[Finding]:
     missing = [names for module, names in NEEDED.items() if not importlib.util.find_spec(module)]
     if missing:
         on_pypi, in_debian = (" ".join(names) for names in zip(*missing, strict=True))
-        cure = f"{_PIP} install 'numpy<2' {on_pypi}"
+        cure = f"{_INSTALL} {on_pypi}"
         cure = cure if _IN_VENV else f"sudo apt-get install {in_debian}"
         yield Finding("FAULT", "Packages", f"Missing: {on_pypi}.", cure)
     if not importlib.util.find_spec("sigmf"):
-        cure = f"{_PIP} install 'numpy<2' sigmf"
+        cure = f"{_INSTALL} sigmf"
         if not _IN_VENV:
             cure = f"sudo apt-get install python3-pip\n{cure} --user --break-system-packages"
         yield Finding("warning", "SigMF", "SigMF files need the package sigmf.", cure)

@@ -68,6 +68,9 @@ class Install:
         assert old in binary
         self.extension.write_bytes(binary.replace(old, new))
 
+    def built_with(self, **versions):
+        (self.packages / "trc_doctor" / "build.json").write_text(json.dumps(BUILD | versions))
+
     def hide(self, module, code):
         (self.packages / module).mkdir(exist_ok=True)
         (self.packages / module / "__init__.py").write_text(code)
@@ -119,7 +122,16 @@ def test_a_machine_without_gnu_radio(install):
     assert "Cure: sudo apt-get install gnuradio" in install.doctor(1)["GNU Radio"]
 
 
+def test_numpy_2_is_no_fault_where_gnu_radio_takes_it(install):
+    install.built_with(pybind11="2.13.6")
+    install.hide("numpy", "__version__ = '2.2.4'")
+    found = install.doctor(1)
+    assert found["NumPy"] == "ok 2.2.4"
+    assert "numpy<2" not in " ".join(found.values())
+
+
 def test_numpy_2(install):
+    install.built_with(pybind11="2.10.3")
     install.hide("numpy", "__version__ = '2.1.3'")
     install.points_to_the_doctor("NumPy is 2.1.3")
     said = install.doctor(1)["NumPy"]

@@ -39,7 +39,9 @@ def written(path, volts, rate=RATE, subtype="FLOAT"):
 
 def run(command, path, options="", *more):
     arguments = [command, str(path), *options.split(), *map(str, more)]
-    return CliRunner(mix_stderr=False).invoke(main, arguments, catch_exceptions=False)
+    runner = CliRunner()
+    runner.mix_stderr = False  # For Click 8.1; from 8.2 the streams are always apart.
+    return runner.invoke(main, arguments, catch_exceptions=False)
 
 
 def records(result):
