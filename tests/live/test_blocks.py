@@ -132,7 +132,10 @@ def test_the_lamp_is_green_only_while_clear_records_come(application):
         assert colour("NO INPUT") == "red"
         assert colour("OCCUPIED", {"state": "occupied", "reason": "no-signal"}) == "red"
         assert lamp.widget.reason.text() == "no-signal"
-        assert colour("GREEN", {"aspect": "green"}) == "green"
+        assert colour("GREEN", {"aspect": "green", "command": 9}) == "green"
+        assert lamp.widget.reason.text() == "command 9"
+        assert colour("RED", {"aspect": "red", "code": "none", "reason": "noise"}) == "red"
+        assert lamp.widget.reason.text() == "code none, noise"
         assert colour("UNKNOWN", "not a record") == "red"
 
 

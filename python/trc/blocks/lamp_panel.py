@@ -56,7 +56,7 @@ class _Light(QtWidgets.QWidget):
 
 
 class LampPanel(QtWidgets.QFrame):
-    """A light, the reading in words, its reason and a line of measurements."""
+    """A light, the reading in words, its code or reason, and a line of measurements."""
 
     received = QtCore.pyqtSignal(object)
 
@@ -87,14 +87,15 @@ class LampPanel(QtWidgets.QFrame):
         self._show("no input", "waiting for the first record", "")
 
     def _show_record(self, record: Mapping[str, Any]) -> None:
-        details = [f"{name} {record[name]}" for name in _CODE_FIELDS if record.get(name)]
-        details += [
+        codes = [f"{name} {record[name]}" for name in _CODE_FIELDS if record.get(name)]
+        remarks = filter(None, [*codes, str(record.get("reason") or "")])
+        details = [
             form.format(record[name])
             for name, form in _DETAILS.items()
             if isinstance(record.get(name), int | float)
         ]
         reading = next(filter(None, map(record.get, _LAMP_FIELDS)), "unknown")
-        self._show(str(reading), str(record.get("reason") or ""), _two_lines(details))
+        self._show(str(reading), ", ".join(remarks), _two_lines(details))
         self._watchdog.start()
 
     def _show(self, reading: str, reason: str, details: str) -> None:
