@@ -20,9 +20,9 @@ from .systems.definition import setting_names
 MAX_CIRCUITS = 256
 LEVEL_WARNING = (
     "A level taken from the recording cannot tell a weak signal from a shunted one, nor a"
-    " neighbour's crosstalk from the circuit's own signal. So received, or a code, means only that"
-    " the signal is about as strong as elsewhere in this recording: a train may have stood there"
-    " throughout. Give --level the circuit's own, from its design, not the figure found here."
+    " neighbour's crosstalk from the circuit's own signal. So \"received\", or a code, means only"
+    " that the signal is about as strong as elsewhere in this recording: a train may have stood"
+    " there throughout. Give --level from the circuit's design, not from the figure found here."
 )
 RECEIVED, NOT_RECEIVED = "received", "not received"
 # Room for the ballast's drift, while a residual below 40 % of the signal still reads occupied.
