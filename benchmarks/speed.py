@@ -24,8 +24,8 @@ import numpy as np
 from gnuradio import blocks, fft, gr, trc
 
 from gnuradio.trc import _native
-from gnuradio.trc.evaluation.stock import Envelope
 from gnuradio.trc.outputs import write_wav
+from gnuradio.trc.systems.track.evaluation import stock_envelope
 
 REPEATS = 3
 PIECE_SAMPLES = 2**16
@@ -104,7 +104,7 @@ def pushes(run: Run, volts: np.ndarray) -> list[Callable[[], Any]]:
 @functools.cache
 def stock_share(rate: int, seconds: float) -> float:
     """Processor seconds for a second of a WAV file: channel filter, envelope and 8 Hz filter."""
-    envelope = Envelope.for_track(rate, 420, 8)
+    envelope = stock_envelope({"rate": rate, "carrier": 420, "modulation": 8})
 
     def prepare() -> list[Callable[[], Any]]:
         graph = gr.top_block()

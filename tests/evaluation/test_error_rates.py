@@ -5,9 +5,10 @@ from gnuradio import trc
 from scipy import signal
 
 from gnuradio.trc import TrcError, theory
-from gnuradio.trc.evaluation import error_rates, stock
+from gnuradio.trc.evaluation import error_rates
 from gnuradio.trc.evaluation.scenes import parse_scenes
 from gnuradio.trc.systems import load_system
+from gnuradio.trc.systems.track.evaluation import keying_amplitudes_v
 
 
 def rows(system="trc", **options):
@@ -68,7 +69,7 @@ def test_the_stock_receiver_matches_a_plain_reference():
     mixed = volts * np.exp(-2j * np.pi * 420 / 5000 * np.arange(5000))
     envelopes = 2 * np.abs(signal.fftconvolve(mixed, taps[None], "same", axes=1))
     expected = np.pi * np.abs(np.fft.rfft(envelopes)[:, 8]) / 5000
-    found = stock.keying_amplitudes_v(volts, {"rate": 5000, "carrier": 420, "modulation": 8})
+    found = keying_amplitudes_v(volts, {"rate": 5000, "carrier": 420, "modulation": 8})
     assert found == pytest.approx(expected, rel=0.02)
 
 

@@ -9,6 +9,7 @@ from gnuradio.trc import theory
 from gnuradio.trc.evaluation import error_rates, proposals
 from gnuradio.trc.evaluation.cases import Case
 from gnuradio.trc.evaluation.scenes import Scene
+from gnuradio.trc.systems.track.evaluation import KeyedBand
 
 SETTINGS = {"rate": 256, "carrier": 64, "modulation": 8, "level": 1}
 # The noise of one sample is 1 V.
@@ -24,7 +25,7 @@ def assert_near(weights, truth, most_error):
 
 
 def shifted(make_shapes, guide_v, count, only=None):
-    band, rng = proposals.Band(CASE, 256), np.random.default_rng(0)
+    band, rng = KeyedBand(CASE, 256), np.random.default_rng(0)
     shapes = make_shapes(band)
     proposal = proposals.Proposal(band, shapes if only is None else [shapes[only]])
     return proposal.shift(rng.normal(size=(count, 256)), np.tile(guide_v, (count, 1)), rng)
@@ -32,7 +33,7 @@ def shifted(make_shapes, guide_v, count, only=None):
 
 @pytest.mark.parametrize("shape", range(5))
 def test_weights_undo_every_shift(shape):
-    drawn = shifted(proposals.false_signals, 0.3 * KEYED_V, 4000, shape)
+    drawn = shifted(KeyedBand.false_signals, 0.3 * KEYED_V, 4000, shape)
     assert_near(drawn.weights, 1, 0.05)
     assert drawn.weights.max() <= 10
     along = drawn.noise @ KEYED_V / np.linalg.norm(KEYED_V)
@@ -40,14 +41,14 @@ def test_weights_undo_every_shift(shape):
 
 
 def test_a_false_sideband_at_1e_14():
-    drawn = shifted(proposals.false_signals, 0 * KEYED_V, 30_000, 3)
+    drawn = shifted(KeyedBand.false_signals, 0 * KEYED_V, 30_000, 3)
     envelopes = np.abs(np.fft.rfft(drawn.noise)[:, 72]) / np.sqrt(128)
     assert_near(drawn.weights * (envelopes**2 / 2 > np.log(1e14)), 1e-14, 0.3)
 
 
 @pytest.mark.parametrize(("make_shapes", "sign"), [("false_signals", 1), ("lost_signals", -1)])
 def test_a_matched_filter_at_1e_14(make_shapes, sign):
-    drawn = shifted(getattr(proposals, make_shapes), 3 * KEYED_V, 6000, 0)
+    drawn = shifted(getattr(KeyedBand, make_shapes), 3 * KEYED_V, 6000, 0)
     along = sign * drawn.noise @ KEYED_V / np.linalg.norm(KEYED_V)
     assert_near(drawn.weights * (along > stats.norm.isf(1e-14)), 1e-14, 0.25)
 

@@ -17,6 +17,8 @@ _STUDIES = {
     "errors": "error_rates",
     "relay-failures": "relay_failures",
     "relay-times": "relay_times",
+    "availability": "availability",
+    "search": "worst_cases",
 }
 
 
@@ -34,7 +36,8 @@ def _numbers(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> l
     type=click.Choice(list(_STUDIES)),
     default="errors",
     show_default=True,
-    help="Errors of single readings; the track relay's false clears an hour; or its times.",
+    help="Errors of single readings; the track relay's false clears an hour; its times; its false"
+    " drops and availability; or a search for the inputs that give a dangerous reading.",
 )
 @click.option(
     "--method",
@@ -53,27 +56,29 @@ def _numbers(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> l
     multiple=True,
     callback=_numbers,
     metavar="V,...",
-    help="Gaussian noise, V rms in 2500 Hz.  [default: the scene's]",
+    help="Gaussian noise, V rms in 2500 Hz; a search goes from the lowest to the highest."
+    "  [default: the scene's]",
 )
 @click.option(
     "--interference",
     multiple=True,
     metavar="SCENE",
     help="none, or a scene of the system's definition, then any changes to the simulator's"
-    " settings: paper,tone=0.01..0.1,tone_frequency=420. May be repeated.",
+    " settings: paper,tone=0.01..0.1,tone_frequency=420. May be repeated. For a search: the kinds"
+    " of input, such as line,keyed.",
 )
 @click.option(
     "--receiver",
     multiple=True,
     metavar="NAME,...",
-    help="trc: joint, printed, stock, correlator. alsn: auto, joint, nonlinear, stock."
-    " cdma: joint, paper.",
+    help="The receivers to compare, such as joint,stock. A wrong name lists the system's.",
 )
 @click.option(
     "--trials",
     type=float,
     metavar="COUNT",
-    help="For each point.  [default: 1000; relay-failures, 16000; relay-times, 200]",
+    help="For each point.  [default: 1000; relay-failures, 16000; relay-times, 200;"
+    " availability, 12; search, 250]",
 )
 @click.option("--seed", type=int, default=0, show_default=True, help="Seed of everything random.")
 @click.option("--rate", type=float, help="Sample rate, Hz.  [default: 5000]")
@@ -114,10 +119,10 @@ def evaluate(
     from .. import evaluation
 
     given = {name: value for name, value in options.items() if value not in (None, ())}
-    if study != "errors" and "receiver" in given:
-        raise click.UsageError("--receiver is for --study errors: only joint has a relay")
-    if study == "relay-times" and given.pop("method", "plain") != "plain":
-        raise click.UsageError("--study relay-times has only the plain method")
+    if study not in ("errors", "availability") and "receiver" in given:
+        raise click.UsageError("--receiver is for --study errors and availability")
+    if study not in ("errors", "relay-failures") and given.pop("method", "plain") != "plain":
+        raise click.UsageError(f"--study {study} has only the plain method")
     _check_outputs(output, plot, given.get("checkpoint"), force)
 
     with progress_bar() as bar:

@@ -3,6 +3,14 @@
 
 from .estimates import Estimate
 from .results import Result
-from .studies import error_rates, relay_failures, relay_times
+from .studies import availability, error_rates, relay_failures, relay_times, worst_cases
 
-__all__ = ["Estimate", "Result", "error_rates", "relay_failures", "relay_times"]
+__all__ = [
+    "Estimate",
+    "Result",
+    "availability",
+    "error_rates",
+    "relay_failures",
+    "relay_times",
+    "worst_cases",
+]

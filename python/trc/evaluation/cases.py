@@ -5,19 +5,22 @@ from __future__ import annotations
 
 import itertools
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from ..errors import TrcError
 from ..systems import System
+from ..systems.definition import setting_names
+from .families import Evaluation, evaluation_of
 from .scenes import Scene
 
-MOST_CASES = 10_000
-MOST_TRIALS = 10**9
+MAX_CASES = 10_000
+MAX_TRIALS = 10**9
 Numbers = float | Iterable[float] | None
+C = TypeVar("C")
 
 
 @dataclass(frozen=True)
@@ -39,14 +42,22 @@ class Case:
     def level_v(self) -> float:
         return self.receiver_settings["level"]
 
+    @property
+    def evaluation(self) -> Evaluation:
+        return evaluation_of(self.family)
+
+    @property
+    def codes(self) -> Sequence[Any]:
+        return self.evaluation.family.codes(self.receiver_settings)
+
     def labels(self) -> dict[str, Any]:
         """The fields that name this case in a row of results."""
         return {"interference": self.scene.name, "noise": self.noise_v, "level": self.level_v}
 
 
 @dataclass(frozen=True)
-class Batch:
-    case: Case
+class Batch(Generic[C]):
+    case: C
     seed: int
     index: int
     trials: int
@@ -54,23 +65,6 @@ class Batch:
     def rng(self) -> np.random.Generator:
         """The same for every case, so that curves differ by their settings and not by chance."""
         return np.random.default_rng([self.index, self.seed])
-
-
-@dataclass(frozen=True)
-class Usual:
-    """What is evaluated where neither the caller nor the system's definition says otherwise."""
-
-    settings: Mapping[str, Any]
-    level_v: float
-    levels_v: tuple[float, ...]
-    noise_v: float
-
-
-USUAL = {
-    "trc": Usual({"carrier": 420, "modulation": 8}, 0.042, (0.02, 0.03, 0.042, 0.06), 0.19),
-    "alsn": Usual({"carrier": 50}, 0.1, (0.02, 0.03, 0.05, 0.1), 0.1),
-    "cdma": Usual({}, 1, (0.25, 0.4, 0.6, 1), 1),
-}
 
 
 def make_cases(
@@ -82,22 +76,22 @@ def make_cases(
     settings: Mapping[str, Any],
 ) -> list[Case]:
     """Every combination. A scene's own noise holds where `noise` is None."""
-    family, usual = system.family, USUAL[system.family.name]
+    family, usual = system.family, evaluation_of(system.family.name)
     given = {name: value for name, value in settings.items() if value is not None}
-    receiver = {"rate": 5000, **usual.settings, **system.keywords_for(family.receiver, given)}
-    shared = {name: receiver[name] for name in ("rate", *usual.settings)}
-    if "timings" in receiver:
-        shared["timings"] = receiver["timings"]
+    receiver = {"rate": 5000, **usual.tuning, **system.keywords_for(family.receiver, given)}
+    tables = {name for name, value in receiver.items() if isinstance(value, list | dict)}
+    names = ["rate", *usual.tuning, *sorted(tables & setting_names(family.generator))]
+    shared = {name: receiver[name] for name in names}
     generator = system.keywords_for(family.generator, shared)
 
-    levels_v = _volts("level", level)
+    levels_v = listed_volts("level", level)
     noises_v = [
-        _volts("noise", scene.fixed.get("noise", usual.noise_v) if noise is None else noise)
+        listed_volts("noise", scene.fixed.get("noise", usual.noise_v) if noise is None else noise)
         for scene in scenes
     ]
     count = sum(map(len, noises_v)) * len(levels_v) * len(receiver_groups)
-    if count > MOST_CASES:
-        raise TrcError(f"the grid has {count} points, and may have at most {MOST_CASES}")
+    if count > MAX_CASES:
+        raise TrcError(f"the grid has {count} points, and may have at most {MAX_CASES}")
     return [
         Case(family.name, {**receiver, "level": level_v}, generator, scene, noise_v, receivers)
         for scene, scene_noises_v in zip(scenes, noises_v, strict=True)
@@ -107,13 +101,13 @@ def make_cases(
     ]
 
 
-def require_whole(name: str, value: Any, least: int, most: int) -> int:
-    if not isinstance(value, numbers.Real) or not least <= float(value) <= most or value % 1:
-        raise TrcError(f"{name} must be a whole number from {least} to {most}, not {value!r}")
+def require_whole(name: str, value: Any, low: int, high: int) -> int:
+    if not isinstance(value, numbers.Real) or not low <= float(value) <= high or value % 1:
+        raise TrcError(f"{name} must be a whole number from {low} to {high}, not {value!r}")
     return int(value)  # type: ignore[call-overload]
 
 
-def _volts(name: str, values: Any) -> list[float]:
+def listed_volts(name: str, values: Any) -> list[float]:
     is_list = isinstance(values, Iterable) and not isinstance(values, str)
     listed = list(values) if is_list else [values]
     if not listed:

@@ -22,7 +22,10 @@ _MARK = b"gr-trc evaluation checkpoint, build "
 def _build_digest() -> bytes:
     """Changes with the receivers and the evaluation: batches of other code must not mix in."""
     digest = hashlib.sha256()
-    for path in [Path(_native.__file__), *sorted(Path(__file__).parent.glob("*.py"))]:
+    package = Path(__file__).parents[1]
+    patterns = ("evaluation/*.py", "systems/**/*.py", "systems/**/*.yaml", "simulation.py")
+    sources = sorted(path for pattern in patterns for path in package.glob(pattern))
+    for path in [Path(_native.__file__), *sources]:
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16].encode()
 

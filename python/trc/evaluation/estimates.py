@@ -12,7 +12,7 @@ from scipy import special
 
 _TAIL = 0.025
 # Below this, a few trials carry the estimate, and its interval is itself a guess.
-LEAST_EFFECTIVE_SIZE = 30
+MIN_EFFECTIVE_SIZE = 30
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Estimate:
 
     @property
     def is_rough(self) -> bool:
-        return self.effective_size is not None and self.effective_size < LEAST_EFFECTIVE_SIZE
+        return self.effective_size is not None and self.effective_size < MIN_EFFECTIVE_SIZE
 
 
 def proportion(events: int, trials: int) -> Estimate:
@@ -42,6 +42,33 @@ def rate(events: int, exposure: float) -> Estimate:
     low = special.gammaincinv(events, _TAIL) if events else 0
     high = special.gammaincinv(events + 1, 1 - _TAIL)
     return Estimate(events / exposure, float(low / exposure), float(high / exposure), events)
+
+
+def _reach(values: Sequence[float]) -> float:
+    """Half of Student's interval for the mean of independent runs."""
+    if len(values) < 2:
+        return math.inf
+    error = np.std(values, ddof=1) / math.sqrt(len(values))
+    return float(special.stdtrit(len(values) - 1, 1 - _TAIL) * error)
+
+
+def clustered_rate(counts: Sequence[int], exposure: float) -> Estimate:
+    """Of equal runs, whose events may come in bursts: Poisson's interval or Student's if wider."""
+    exact = rate(sum(counts), exposure)
+    assert exact.high is not None
+    reach = _reach(counts) * len(counts) / exposure
+    high = max(exact.high, exact.value + reach)
+    low = max(0.0, min(exact.low, exact.value - reach))
+    return Estimate(exact.value, low, high if math.isfinite(high) else None, exact.events)
+
+
+def mean_share(shares: Sequence[float]) -> Estimate:
+    """Of equal runs, with Student's interval. If all are 0 or all 1, that of a proportion."""
+    value, reach = float(np.mean(shares)), _reach(shares)
+    if value in (0, 1):
+        return proportion(round(value) * len(shares), len(shares))
+    events = int(np.count_nonzero(shares))
+    return Estimate(value, max(0.0, value - reach), min(1.0, value + reach), events)
 
 
 def weighted_proportion(events: int, total: float, squares: float, trials: int) -> Estimate:

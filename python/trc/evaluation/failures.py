@@ -8,10 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import _native
 from . import estimates
 from .cases import Batch, Case
-from .proposals import Band, Proposal, false_signals, rounds
+from .proposals import Proposal, rounds
 from .readers import native_receiver, window_size
 from .splitting import play_runs
 from .trials import Rails, chunks, draw_noise
@@ -21,11 +20,11 @@ _COPIES_PER_WINDOW = 8
 _HOUR_S = 3600
 
 
-def count_clears(batch: Batch) -> dict[str, Any]:
+def count_clears(batch: Batch[Case]) -> dict[str, Any]:
     """Plain Monte Carlo: the receiver as it runs, at any hop."""
     case, rng = batch.case, batch.rng()
     rails = Rails(case, case.scene.draw(rng), rng)
-    receiver, size = native_receiver(case, "joint"), window_size(case)
+    receiver, size = native_receiver(case), window_size(case)
     clears, occupied_s, last = 0, 0.0, {"state": "occupied", "end": 0.0}
     for turns in chunks(range(batch.trials), size):
         count = len(turns) * size
@@ -37,13 +36,13 @@ def count_clears(batch: Batch) -> dict[str, Any]:
     return {"trials": batch.trials, "clears": clears, "occupied_s": occupied_s}
 
 
-def weigh_clears(batch: Batch) -> dict[str, Any]:
+def weigh_clears(batch: Batch[Case]) -> dict[str, Any]:
     """Importance sampling of single windows, which splitting.py joins into runs."""
     case, rng = batch.case, batch.rng()
     rails = Rails(case, case.scene.draw(rng), rng)
-    band = Band(case, window_size(case))
-    proposal = Proposal(band, false_signals(band))
-    replay = _native.RelayReplay(**case.receiver_settings)
+    band = case.evaluation.band(case, window_size(case))
+    proposal = Proposal(band, band.false_signals())
+    replay = case.evaluation.relay_replay(**case.receiver_settings)
     weights, origins = [], []
     for turns_of_round in rounds(batch.trials):
         for turns in chunks(turns_of_round, band.size):
@@ -92,7 +91,7 @@ def summarise(case: Case, outcomes: Iterable[dict[str, Any]]) -> list[dict[str, 
         **case.labels(),
         "trials": int(each["trials"].sum()),
         "failures_per_hour": per_hour,
-        "target_per_hour": native_receiver(case, "joint").settings()["failure_rate"],
+        "target_per_hour": native_receiver(case).settings()["failure_rate"],
         "run_s": run_s,
     }
     return [row]

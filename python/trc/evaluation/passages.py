@@ -15,7 +15,7 @@ from .readers import native_receiver, window_size
 from .trials import Rails, draw_noise
 
 BATCH_PASSAGES = 25
-MOST_WINDOWS = 30
+MAX_WINDOWS = 30
 
 
 class _Passage:
@@ -24,7 +24,7 @@ class _Passage:
     def __init__(self, case: Case, size: int, rng: np.random.Generator) -> None:
         self._case, self._size, self._rng = case, size, rng
         self._rails = Rails(case, case.scene.draw(rng), rng)
-        self._receiver = native_receiver(case, "joint")
+        self._receiver = native_receiver(case)
         self._now_s = 0.0
 
     def _run(self, is_free: bool, count: int) -> list[dict[str, Any]]:
@@ -37,18 +37,18 @@ class _Passage:
         return self._receiver.push(signal + rails.interference(count) + noise)
 
     def seconds_until(self, state: str) -> float | None:
-        """From the change that should lead to `state`. None if it takes over MOST_WINDOWS."""
+        """From the change that should lead to `state`. None if it takes over MAX_WINDOWS."""
         is_free = state == "clear"
         self._run(not is_free, int(self._rng.integers(self._size, 2 * self._size)))
         changed_s = self._now_s
-        for _ in range(MOST_WINDOWS):
+        for _ in range(MAX_WINDOWS):
             for record in self._run(is_free, self._size):
                 if record["state"] == state:
                     return record["end"] - changed_s
         return None
 
 
-def time_passages(batch: Batch) -> dict[str, Any]:
+def time_passages(batch: Batch[Case]) -> dict[str, Any]:
     rng, size = batch.rng(), window_size(batch.case)
     pick_ups_s, releases_s = [], []
     for _ in range(batch.trials):

@@ -16,18 +16,16 @@ from matplotlib.ticker import LogLocator
 
 from ..errors import TrcError
 from ..outputs import new_file, refuse_existing
-from .estimates import LEAST_EFFECTIVE_SIZE, Estimate
-from .results import TITLES, Result
+from .estimates import MIN_EFFECTIVE_SIZE, Estimate
+from .tables import TITLES, Row
 from .windows import bounds
 
 SUFFIXES = (".png", ".svg", ".pdf")
-MOST_SCENES = 40
+MAX_SCENES = 40
 _MARKERS = "osD^Ph"
 _BOUND_POINTS = 12
 _BOUNDS = (("eq. (12): all known", ":"), ("fair bound", "--"))
 _DECISION_TARGET = 1.6e-10 / 3600
-
-Row = dict[str, Any]
 
 
 def check_plot_path(path: str | os.PathLike[str], force: bool) -> None:
@@ -36,15 +34,28 @@ def check_plot_path(path: str | os.PathLike[str], force: bool) -> None:
     refuse_existing(path, force)
 
 
-def write_plot(result: Result, path: str | os.PathLike[str], force: bool) -> None:
+def write_plot(
+    study: str,
+    method: str,
+    system: str,
+    family: str,
+    rows: list[Row],
+    path: str | os.PathLike[str],
+    force: bool,
+) -> None:
     check_plot_path(path, force)
-    if len(_distinct(result.rows, "interference")) > MOST_SCENES:
-        raise TrcError(f"a plot may have at most {MOST_SCENES} scenes")
+    if len(_distinct(rows, "interference")) > MAX_SCENES:
+        raise TrcError(f"a plot may have at most {MAX_SCENES} scenes")
     figure = Figure(layout="constrained")
-    (_draw_errors if result.study == "errors" else _draw_relay)(figure, result)
-    method = "importance sampling" if result.method == "importance" else "Monte Carlo"
-    trials = result.rows[0]["trials"]
-    figure.suptitle(_plain(f"{result.system}: {method}, {trials} trials a point, 95 % intervals"))
+    if study == "errors":
+        _draw_errors(figure, rows, method, family)
+    elif study == "availability":
+        _draw_availability(figure, rows)
+    else:
+        _draw_rows(figure, rows, method, study)
+    how = "importance sampling" if method == "importance" else "Monte Carlo"
+    how = "search" if study == "search" else how
+    figure.suptitle(_plain(f"{system}: {how}, {rows[0]['trials']} trials a point, 95 % intervals"))
     with new_file(path, force) as draft:
         figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=100)
 
@@ -58,8 +69,7 @@ def _distinct(rows: Sequence[Row], name: str) -> list[Any]:
     return list(dict.fromkeys(row[name] for row in rows))
 
 
-def _draw_errors(figure: Figure, result: Result) -> None:
-    rows = result.rows
+def _draw_errors(figure: Figure, rows: list[Row], method: str, family: str) -> None:
     scenes, noises, receivers = (_distinct(rows, n) for n in ("interference", "noise", "receiver"))
     names = [
         n for n in ("error", "false_clear", "false_occupied", "too_permissive") if n in rows[0]
@@ -87,7 +97,7 @@ def _draw_errors(figure: Figure, result: Result) -> None:
         for name, panel in zip(names, panels, strict=True):
             _draw_curve(panel, [row["level"] for row in curve], [row[name] for row in curve], style)
         if receiver == receivers[0] and noise > 0:
-            _draw_bounds(panels[0], result.family, curve, colour if len(receivers) == 1 else "k")
+            _draw_bounds(panels[0], family, curve, colour if len(receivers) == 1 else "k")
 
     for scene, panels in zip(scenes, grid, strict=True):
         panels[0].set_ylabel(_plain("interference: " + scene.replace(",", ",\n")))
@@ -110,18 +120,18 @@ def _draw_errors(figure: Figure, result: Result) -> None:
         legend["1.6e-10 an hour, at one\ndecision a second"] = Line2D(
             [], [], color="C3", linewidth=0.8
         )
-    _add_legend(figure, legend | _marks(result))
+    _add_legend(figure, legend | _marks(method))
 
 
-def _marks(result: Result) -> dict[str, Line2D]:
-    if result.method == "plain":
+def _marks(method: str) -> dict[str, Line2D]:
+    if method == "plain":
         return {
             "none seen: upper limit": Line2D(
                 [], [], color="k", marker="v", linestyle="", fillstyle="none"
             )
         }
     hollow = Line2D([], [], color="k", marker="o", linestyle="", markerfacecolor="w")
-    return {f"effective size below {LEAST_EFFECTIVE_SIZE}": hollow}
+    return {f"effective size below {MIN_EFFECTIVE_SIZE}": hollow}
 
 
 def _add_legend(figure: Figure, entries: dict[str, Line2D]) -> None:
@@ -174,23 +184,58 @@ def _draw_bounds(panel: Any, family: str, curve: list[Row], colour: str) -> None
         )
 
 
-def _draw_relay(figure: Figure, result: Result) -> None:
-    rows = result.rows
+def _draw_availability(figure: Figure, rows: list[Row]) -> None:
+    scenes, noises, receivers = (_distinct(rows, n) for n in ("interference", "noise", "receiver"))
+    figure.set_size_inches(13.5, 4.2)
+    names = ("drops_per_hour", "availability", "shown_clear")
+    panels, legend = figure.subplots(1, len(names), sharex=True), {}
+    groups = itertools.product(scenes, noises)
+    for (number, (scene, noise)), receiver in itertools.product(enumerate(groups), receivers):
+        key = (scene, noise, receiver)
+        curve = [r for r in rows if (r["interference"], r["noise"], r["receiver"]) == key]
+        if not curve:
+            continue
+        style: Row = {"color": f"C{receivers.index(receiver)}", "markersize": 5}
+        style |= {"marker": _MARKERS[number % len(_MARKERS)], "linestyle": "-:"[min(number, 1)]}
+        legend[_plain(f"{receiver}, noise {noise:g} V,\n{scene}")] = Line2D([], [], **style)
+        levels = [row["level"] for row in curve]
+        for name, panel in zip(names, panels, strict=True):
+            values = np.array([(r[name].value, r[name].low, r[name].high) for r in curve], float).T
+            panel.errorbar(
+                levels,
+                values[0],
+                np.abs(values[1:] - values[0]),
+                elinewidth=0.7,
+                capsize=2,
+                **style,
+            )
+    for name, panel in zip(names, panels, strict=True):
+        panel.set(title=TITLES[name], xlabel="level, V", ylim=(-0.03, 1.03))
+        panel.grid(alpha=0.3)
+    rates = [row["drops_per_hour"] for row in rows]
+    panels[0].set_yscale("symlog", linthresh=1)
+    panels[0].set_ylim(-0.1, 2 * max(1, *(each.high or each.value for each in rates)))
+    _add_legend(figure, legend)
+
+
+def _draw_rows(figure: Figure, rows: list[Row], method: str, study: str) -> None:
+    """A line for each row."""
     figure.set_size_inches(11, min(100, 1.4 + 0.35 * len(rows)))
     panel = figure.subplots()
-    is_timing = result.study == "relay-times"
-    series = {"false clears an hour": "failures_per_hour"}
-    if is_timing:
-        series = {
+    series = {
+        "relay-failures": {"false clears an hour": "failures_per_hour"},
+        "relay-times": {
             "pick-up, median": "pick_up_median_s",
             "pick-up, 95 %": "pick_up_95_s",
             "release, median": "release_median_s",
-        }
+        },
+        "search": {"the worst case": "repeated"},
+    }[study]
     legend = {}
     for number, (label, name) in enumerate(series.items()):
         colour = f"C{number}"
         legend[label] = Line2D([], [], color=colour, marker="o")
-        for place, each in enumerate(row[name] for row in rows):
+        for place, each in enumerate(row.get(name) for row in rows):
             if each and each.value:
                 panel.plot([each.low or 1e-300, each.high or each.value], [place] * 2, colour)
                 panel.plot(
@@ -203,18 +248,25 @@ def _draw_relay(figure: Figure, result: Result) -> None:
             elif each and each.high:
                 panel.plot(each.high, place, "<", color=colour, fillstyle="none")
 
-    labels = [f"{r['interference']}; level {r['level']:g} V, noise {r['noise']:g} V" for r in rows]
+    labels = [
+        f"{row['interference']}; level {row['level']:g} V"
+        + (f", noise {row['noise']:g} V" if "noise" in row else "")
+        for row in rows
+    ]
     panel.set_yticks(range(len(rows)), map(_plain, labels), fontsize=8)
     panel.set_ylim(len(rows) - 0.5, -0.5)
     panel.grid(alpha=0.3)
-    if is_timing:
+    if study == "search":
+        legend |= _marks(method)
+        panel.set(xlabel="share of fresh seeds that fail", xlim=(-0.02, 1.02))
+    elif study == "relay-times":
         panel.set(xlabel="seconds", xlim=(0, None))
     else:
         legend["target"] = panel.axvline(rows[0]["target_per_hour"], color="C3")
-        legend |= _marks(result)
+        legend |= _marks(method)
         rates = [row["failures_per_hour"] for row in rows]
-        most = max(rows[0]["target_per_hour"], *(each.high or each.value for each in rates))
-        limits = (min(_floor(rates), rows[0]["target_per_hour"]) / 100, 100 * most)
+        highest = max(rows[0]["target_per_hour"], *(each.high or each.value for each in rates))
+        limits = (min(_floor(rates), rows[0]["target_per_hour"]) / 100, 100 * highest)
         panel.set(xlabel=TITLES["failures_per_hour"], xlim=limits)
         panel.set_xscale("log")
     _add_legend(figure, legend)

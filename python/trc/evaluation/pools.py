@@ -19,7 +19,7 @@ from typing import Any
 from ..errors import TrcError
 
 CONNECT_S = 10
-MOST_WITHOUT_WORKERS_S = 120
+MAX_WITHOUT_WORKERS_S = 120
 
 
 @dataclass(frozen=True)
@@ -84,8 +84,8 @@ def cluster_pool(address: str) -> Iterator[Pool]:
         threads = sum(client.nthreads().values())
         if threads:
             last_staffed_s = time.monotonic()
-        elif time.monotonic() - last_staffed_s > MOST_WITHOUT_WORKERS_S:
-            raise TrcError(f"the cluster has had no worker for {MOST_WITHOUT_WORKERS_S} s")
+        elif time.monotonic() - last_staffed_s > MAX_WITHOUT_WORKERS_S:
+            raise TrcError(f"the cluster has had no worker for {MAX_WITHOUT_WORKERS_S} s")
         return max(1, threads)
 
     # The client would log a lost scheduler with tracebacks, before the error that names it.

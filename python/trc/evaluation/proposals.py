@@ -25,9 +25,6 @@ from .trials import sample_noise_v
 
 # In standard deviations. Neighbours overlap, so that the sizes between them are covered too.
 SHIFTS = 1.5 * np.arange(1, 10)
-_BAND_IN_MODULATIONS = 8
-_TIMINGS = 20
-_DETUNINGS_BINS = 0.25 * np.arange(-8, 9)
 # The first keeps every weight below 10; the second keeps learning from ruling a shift out.
 _UNSHIFTED_SHARE, _EVEN_SHARE = 0.1, 0.2
 _TABLE_STEPS = 2**13
@@ -35,14 +32,15 @@ _ROUND_ENDS = (0.125, 0.25, 0.5, 1)
 
 
 class Band:
-    """The Fourier coefficients of a window around the carrier, in standard deviations."""
+    """The Fourier coefficients of a window around the carrier, in standard deviations.
 
-    def __init__(self, case: Case, size: int) -> None:
+    A family's subclass adds the shapes that fool its receiver: false_signals() and lost_signals().
+    """
+
+    def __init__(self, case: Case, size: int, carrier_hz: float, reach_hz: float) -> None:
         self.size = size
-        bin_hz = case.rate_hz / size
-        self.carrier_bins = case.receiver_settings["carrier"] / bin_hz
-        self.modulation_bins = case.receiver_settings["modulation"] / bin_hz
-        reach = _BAND_IN_MODULATIONS * self.modulation_bins
+        self.bin_hz = case.rate_hz / size
+        self.carrier_bins, reach = carrier_hz / self.bin_hz, reach_hz / self.bin_hz
         # The first and the last coefficient are real, and so would need other weights.
         first = max(1, round(self.carrier_bins - reach))
         self.bins = np.arange(first, min((size + 1) // 2, round(self.carrier_bins + reach)))
@@ -68,7 +66,7 @@ class Shape(Protocol):
 
 
 @dataclass(frozen=True)
-class _Towards:
+class Towards:
     """Adds one of `templates`, at any phase: if aligned, mostly what adds to the interference."""
 
     templates: np.ndarray
@@ -119,21 +117,21 @@ class AlongSignal:
     """Adds the trial's own signal at any phase: what fools a receiver that is told its timing."""
 
     def draw(self, guides: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-        return _unit(guides) * np.exp(2j * np.pi * rng.random((len(guides), 1)))
+        return unit_rows(guides) * np.exp(2j * np.pi * rng.random((len(guides), 1)))
 
     def log_ratios(self, guides: np.ndarray, noise: np.ndarray) -> np.ndarray:
-        envelopes = np.abs(np.sum(noise * _unit(guides).conj(), axis=1, keepdims=True))
+        envelopes = np.abs(np.sum(noise * unit_rows(guides).conj(), axis=1, keepdims=True))
         return _log_mean_i0(envelopes) - SHIFTS**2 / 2
 
 
 @dataclass(frozen=True)
-class _Against:
+class Against:
     """Cancels the part of the trial's own signal that lies in the coefficients of `mask`."""
 
     mask: np.ndarray
 
     def _directions(self, guides: np.ndarray) -> np.ndarray:
-        return -_unit(guides * self.mask)
+        return -unit_rows(guides * self.mask)
 
     def draw(self, guides: np.ndarray, sizes: np.ndarray, rng: np.random.Generator) -> np.ndarray:
         return self._directions(guides)
@@ -143,43 +141,10 @@ class _Against:
         return along[:, None] * SHIFTS - SHIFTS**2 / 2
 
 
-def _unit(rows: np.ndarray) -> np.ndarray:
+def unit_rows(rows: np.ndarray) -> np.ndarray:
     # The trace stands in for a row of zeros, as when no signal is sent.
     traced = rows + 1e-12
     return traced / np.linalg.norm(traced, axis=1, keepdims=True)
-
-
-def false_signals(band: Band) -> list[Shape]:
-    """Noise that looks like the signal, or like what interference on its lines lacks of it."""
-    time = np.arange(band.size) / band.size  # In windows.
-
-    def templates(envelopes: Sequence[np.ndarray]) -> np.ndarray:
-        carriers = np.exp(2j * np.pi * np.outer(band.carrier_bins + _DETUNINGS_BINS, time))
-        return _unit(
-            np.vstack([scipy.fft.fft(carriers * each)[:, band.bins] for each in envelopes])
-        )
-
-    keying_turns = band.modulation_bins * time
-    keyings = [(keying_turns + step / _TIMINGS) % 1 < 0.5 for step in range(_TIMINGS)]
-    whole = templates(keyings)
-    half_carrier = templates([keying - 0.25 for keying in keyings])
-    # Without the carrier, half a period later is the same as the opposite phase.
-    sidebands = templates([keying - 0.5 for keying in keyings[: _TIMINGS // 2]])
-    upper, lower = (templates([np.exp(2j * np.pi * side * keying_turns)]) for side in (1, -1))
-    return [
-        _Towards(whole, is_aligned=True),
-        _Towards(half_carrier, is_aligned=False),
-        _Towards(sidebands, is_aligned=True),
-        _Towards(upper, is_aligned=False),
-        _Towards(lower, is_aligned=False),
-    ]
-
-
-def lost_signals(band: Band) -> list[Shape]:
-    """Noise that cancels the signal, its carrier, or its sidebands on one side or both."""
-    orders = np.round((band.bins - band.carrier_bins) / band.modulation_bins)
-    masks = (np.ones(orders.size), orders == 0, orders != 0, orders > 0, orders < 0)
-    return [_Against(mask) for mask in masks]
 
 
 @dataclass(frozen=True)

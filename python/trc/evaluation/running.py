@@ -19,12 +19,12 @@ from .cases import Batch, require_whole
 from .checkpoint import Checkpoint, open_checkpoint
 from .pools import Pool, cluster_pool, local_pool
 
-MOST_WORKERS = 1024
+MAX_WORKERS = 1024
 _BATCHES_PER_SLOT = 2
-_MOST_WAITING_PER_SLOT = 64
+_MAX_WAITING_PER_SLOT = 64
 _POLL_S = 0.5
 
-Work = Callable[[Batch], Any]  # Its outcome is plain data, which JSON keeps exactly.
+Work = Callable[[Batch[Any]], Any]  # Its outcome is plain data, which JSON keeps exactly.
 
 
 @dataclass(frozen=True)
@@ -38,7 +38,7 @@ class Runner:
 
     def __post_init__(self) -> None:
         if self.workers is not None:
-            require_whole("workers", self.workers, 1, MOST_WORKERS)
+            require_whole("workers", self.workers, 1, MAX_WORKERS)
             if self.scheduler is not None:
                 raise TrcError("give workers or scheduler, not both: a cluster has its own workers")
 
@@ -74,7 +74,7 @@ class _Queue:
             while (
                 batch
                 and len(self._running) < _BATCHES_PER_SLOT * slots
-                and len(self._in_order) < _MOST_WAITING_PER_SLOT * slots
+                and len(self._in_order) < _MAX_WAITING_PER_SLOT * slots
             ):
                 self._begin(batch)
                 self._collect(0)

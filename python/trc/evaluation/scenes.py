@@ -13,15 +13,15 @@ import numpy as np
 from .. import _native
 from ..errors import TrcError
 from ..systems import System
+from .families import evaluation_of
 
 NONE = "none"
 # Shares of the level: what a train leaves of the signal, and the signal on a free track.
 _SHARES = {"residual": 0.0, "strength": 1.0}
-_SET_BY_TRIALS = {"rate", "seed", "amplitude", "code", "command", "dwell", "row", "bits"}
-_SET_BY_TRIALS |= {"arrives", "leaves"}
+_SET_BY_TRIALS = {"rate", "seed", "amplitude"}
 # One fixed frequency would always hit the signal's lines, or never. The converter's range is that
-# of Ananieva et al.
-_DRAWN = {"converter_frequency": (2.0, 120.0), "mains_frequency": (49.8, 50.2)}
+# of Ananieva et al., and the mains may be 1 % off.
+_DRAWN = {"converter_frequency": (2.0, 120.0), "mains_frequency": (49.5, 50.5)}
 _FLAGS = {"true": True, "false": False}
 
 
@@ -72,7 +72,7 @@ def _build(system: System, base: str, changes: list[str]) -> Scene:
         name = name.replace("-", "_")
         settings[name] = _parse_value(name, text, defaults.get(name, ""))
     for name in settings:
-        if name in _SET_BY_TRIALS:
+        if name in _SET_BY_TRIALS or name in evaluation_of(system.family.name).set_by_trials:
             raise TrcError(f"a scene cannot set {name}: the evaluation does")
         if name not in defaults:
             raise TrcError(f"the simulator of {system.name} has no setting {name!r}")

@@ -65,8 +65,9 @@ def play_runs(replay: Any, weights: np.ndarray, copies: int, rng: np.random.Gene
 
 def _cells(sums_nats: np.ndarray, width_nats: float) -> np.ndarray:
     """Sorts by the sum that holds the relay back, and by the one that would do so next."""
-    least, second = np.ceil(np.sort(sums_nats, axis=1)[:, :2].T / width_nats).astype(int)
-    return least * (second.max() + 1) + second
+    lowest_nats = np.sort(sums_nats, axis=1)[:, :2]
+    first, second = np.ceil(lowest_nats[:, [0, -1]].T / width_nats).astype(int)
+    return first * (second.max() + 1) + second
 
 
 def _thin(

@@ -3,21 +3,17 @@
 
 from __future__ import annotations
 
+import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from gnuradio import blocks, filter, gr
 
-from .trials import ALSN_CODES
-
+RELAY_STEP_S = 0.05
 _ENVELOPE_RATE_HZ = 200
 _TRANSITION_HZ = 16
-_ALSN_CUTOFF_HZ = 8
-# Longer than any gap within a group of pulses, and shorter than any between groups.
-_ALSN_LONG_GAP_S = 0.25
-_ALSN_SHORTEST_PULSE_S = 0.05
 
 
 class Envelope:
@@ -28,15 +24,6 @@ class Envelope:
         self._taps = filter.firdes.low_pass(2, rate_hz, cutoff_hz, _TRANSITION_HZ)
         self._input_rate_hz, self._carrier_hz = rate_hz, carrier_hz
         self.rate_hz = rate_hz / self._decimation
-
-    @classmethod
-    def for_track(cls, rate_hz: float, carrier_hz: float, modulation_hz: float) -> Envelope:
-        """Passes the first sidebands."""
-        return cls(rate_hz, carrier_hz, 1.75 * modulation_hz)
-
-    @classmethod
-    def for_alsn(cls, rate_hz: float, carrier_hz: float) -> Envelope:
-        return cls(rate_hz, carrier_hz, _ALSN_CUTOFF_HZ)
 
     def blocks(self) -> list[Any]:
         channel = filter.freq_xlating_fir_filter_fcf(
@@ -60,33 +47,25 @@ class Envelope:
         delay = round(len(self._taps) / 2 / self._decimation)
         return envelopes[:, delay : delay + size // self._decimation]
 
-
-def keying_amplitudes_v(volts: np.ndarray, settings: Mapping[str, Any]) -> np.ndarray:
-    """For each row, the peak of a track circuit signal as its envelope's keying tells it."""
-    envelope = Envelope.for_track(settings["rate"], settings["carrier"], settings["modulation"])
-    envelopes = envelope.of_trials(volts)
-    envelopes -= envelopes.mean(axis=1, keepdims=True)
-    turns = settings["modulation"] / envelope.rate_hz * np.arange(envelopes.shape[1])
-    return np.pi * np.abs(np.mean(envelopes * np.exp(2j * np.pi * turns), axis=1))
-
-
-def alsn_codes(
-    volts: np.ndarray, settings: Mapping[str, Any], thresholds_v: np.ndarray
-) -> np.ndarray:
-    """For each threshold and row, the code that a counter of pulses reads."""
-    envelope = Envelope.for_alsn(settings["rate"], settings["carrier"])
-    envelopes = envelope.of_trials(volts)
-    return np.array(
-        [[_count_pulses(row > v, envelope.rate_hz) for row in envelopes] for v in thresholds_v]
-    )
+    def of_stream(self, pieces: Iterable[np.ndarray]) -> np.ndarray:
+        """The envelope of one long signal, which need not be in memory at once."""
+        margin = math.ceil(len(self._taps) / self._decimation)
+        pending, parts = np.zeros(margin * self._decimation, np.float32), []
+        for piece in itertools.chain(pieces, [pending]):
+            pending = np.append(pending, piece)
+            if pending.size >= (2 * margin + 1) * self._decimation:
+                parts.append(self.of_trials(pending[None])[0, margin:-margin])
+                pending = pending[parts[-1].size * self._decimation :]
+        return np.concatenate(parts)
 
 
-def _count_pulses(is_on: np.ndarray, rate_hz: float) -> int:
-    """The pulses between the first two long gaps; 0 without them, or if no code has as many."""
-    edges_s = np.flatnonzero(np.diff(is_on, prepend=False, append=False)) / rate_hz
-    starts_s, ends_s = edges_s[::2], edges_s[1::2]
-    is_pulse = ends_s - starts_s >= _ALSN_SHORTEST_PULSE_S
-    gaps_s = np.append(starts_s[is_pulse], is_on.size / rate_hz) - np.append(0, ends_s[is_pulse])
-    long_gaps = np.flatnonzero(gaps_s > _ALSN_LONG_GAP_S)
-    pulses = long_gaps[1] - long_gaps[0] if long_gaps.size > 1 else 0
-    return pulses if pulses < len(ALSN_CODES) else 0
+def relay_states(is_fed: np.ndarray, pick_up_s: float, release_s: float) -> np.ndarray:
+    """Whether a relay is up at each RELAY_STEP_S. It moves once its feed has lasted its delay."""
+    is_up, steps = False, 0
+    states = np.empty(is_fed.size, bool)
+    for index, fed in enumerate(is_fed.tolist()):
+        steps = steps + 1 if fed != is_up else 0
+        if steps > round((release_s if is_up else pick_up_s) / RELAY_STEP_S):
+            is_up, steps = fed, 0
+        states[index] = is_up
+    return states

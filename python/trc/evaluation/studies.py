@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The three evaluations. Their keywords are the options of `trc evaluate`."""
+"""The evaluations. Their keywords are the options of `trc evaluate`."""
 
 from __future__ import annotations
 
 import dataclasses
+import functools
 import itertools
 import math
 import os
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -15,12 +16,13 @@ import numpy as np
 from .. import _native
 from ..errors import TrcError
 from ..systems import System, load_system
-from . import failures, passages, windows
-from .cases import MOST_TRIALS, USUAL, Batch, Case, Numbers, make_cases, require_whole
-from .readers import RECEIVERS, native_receiver
+from . import failures, free_track, passages, search, windows
+from .cases import MAX_TRIALS, Batch, Case, Numbers, listed_volts, make_cases, require_whole
+from .families import evaluation_of
+from .readers import native_receiver
 from .results import Result
 from .running import Runner, Work
-from .scenes import NONE, parse_scenes
+from .scenes import NONE, Scene, parse_scenes
 from .trials import Rails
 
 METHODS = ("plain", "importance")
@@ -55,10 +57,13 @@ def error_rates(
     study = _Study("errors", system, method, trials, seed, settings)
     if settings.get("hop") is not None:
         raise TrcError("hop is for the relay's studies: here each trial is one window")
-    family = study.system.family.name
-    names = _receiver_names(family, receiver, study.is_weighted)
+    known = list(study.evaluation.receivers)
+    usual = known[:1] if study.is_weighted else [name for name in known if name != "correlator"]
+    names = _names("receiver", receiver, known) or tuple(usual)
+    if study.is_weighted and "stock" in names:
+        raise TrcError("the stock receiver is for the plain method: its errors are not rare")
     if level is None:
-        level = study.system.settings.get("level", USUAL[family].levels_v)
+        level = study.system.settings.get("level", study.evaluation.levels_v)
     # Each receiver fails in its own way, and so needs a proposal of its own.
     groups: list[tuple[str, ...]] = [(name,) for name in names] if study.is_weighted else [names]
     cases = study.cases(
@@ -121,23 +126,103 @@ def relay_times(
     if interference is None:
         interference = [f"{study.usual_scenes()[-1]},strength={each}" for each in (1, 2, 4)]
     cases = study.relay_cases(interference, noise, level)
-    notes = [f"A trial gives up after {passages.MOST_WINDOWS} windows."]
+    notes = [f"A trial gives up after {passages.MAX_WINDOWS} windows."]
     return study.run(
         cases, passages.time_passages, passages.BATCH_PASSAGES, passages.summarise, notes
     )
 
 
-def _receiver_names(family: str, given: Names, is_weighted: bool) -> tuple[str, ...]:
-    known = RECEIVERS[family]
+def availability(
+    system: SystemName = "trc",
+    *,
+    level: Numbers = None,
+    noise: Numbers = None,
+    interference: Names = None,
+    receiver: Names = None,
+    trials: int = 12,
+    seed: int = 0,
+    **settings: Any,
+) -> Result:
+    """False drops an hour, and the share of a free track's time that is shown clear.
+
+    A trial is a run of 300 windows, under a converter that speeds up and slows down.
+    """
+    study = _Study("availability", system, "plain", trials, seed, settings)
+    shipped, *others = study.evaluation.receivers
+    known = (shipped, *(name for name in others if name == "stock"))
+    if level is None:
+        level = [round(factor * study.usual_level_v(), 12) for factor in (0.75, 1, 1.5, 2)]
+    cases = study.cases(
+        study.usual_scenes()[-1] if interference is None else interference,
+        noise,
+        level,
+        [_names("receiver", receiver, known) or known],
+        free_track.with_traffic,
+    )
+    notes = [
+        f"A trial is {free_track.RUN_WINDOWS} windows of free track, and as many under a train,"
+        f" each after {free_track.LEAD_IN_WINDOWS} that do not count."
+    ]
+    if "stock" in cases[0].receivers:
+        notes.append(
+            "The stock receiver has the same window and threshold. Its relay picks up after"
+            f" {free_track.STOCK_PICK_UP_WINDOWS:g} windows, and releases after"
+            f" {free_track.STOCK_RELEASE_WINDOWS:g}."
+        )
+    return study.run(cases, free_track.run_track, 1, free_track.summarise, notes)
+
+
+def worst_cases(
+    system: SystemName = "trc",
+    *,
+    level: Numbers = None,
+    noise: Numbers = None,
+    interference: Names = None,
+    trials: int = 250,
+    seed: int = 0,
+    **settings: Any,
+) -> Result:
+    """Searches for the occupied track that clears, or the input read as too permissive a code.
+
+    `interference` names the kinds of input, by default all; each gets `trials` tries and a row.
+    The noise is searched from the lowest value of `noise` to the highest.
+    """
+    study = _Study("search", system, "plain", trials, seed, settings)
+    loaded, evaluation = study.system, study.evaluation
+    search.refuse_tables(study.settings)
+    tuning = {name: loaded.settings.get(name, usual) for name, usual in evaluation.tuning.items()}
+    cases = []
+    for level_v in listed_volts("level", study.usual_level_v() if level is None else level):
+        usual_v = evaluation.noise_v * level_v / evaluation.level_v
+        noises_v = listed_volts("noise", [usual_v / 50, 2.5 * usual_v] if noise is None else noise)
+        given = {"rate": loaded.settings.get("rate", 5000), **tuning, **study.settings}
+        cases += [
+            search.SearchCase(
+                loaded.family.name,
+                loaded.settings,
+                loaded.data,
+                given | {"level": level_v},
+                hunt,
+                (noises_v[0], noises_v[-1]),
+            )
+            for hunt in _names("interference", interference, evaluation.hunts) or evaluation.hunts
+        ]
+        in_force = cases[-1].target().settings  # Refuses bad settings before any work.
+    name = system.name if isinstance(system, System) else os.fspath(system)
+    summarise = functools.partial(search.summarise, name)
+    rows = study.rows(cases, search.hunt, search.BATCH_TRIALS, summarise)
+    return study.result(rows, in_force, [evaluation.limit])
+
+
+def _names(option: str, given: Names, known: Iterable[str]) -> tuple[str, ...]:
+    """Those that were given, with commas between them or as a list. None gives none."""
     if given is None:
-        return known[:1] if is_weighted else tuple(name for name in known if name != "correlator")
+        return ()
     texts = [given] if isinstance(given, str) else given
     names = [name.strip() for text in texts for name in str(text).split(",")]
     for name in names or [""]:
         if name not in known:
-            raise TrcError(f"receiver must be among {', '.join(known)}, not {name!r}")
-    if is_weighted and "stock" in names:
-        raise TrcError("the stock receiver is for the plain method: its errors are not rare")
+            raise TrcError(f"{option} must be among {', '.join(known)}, not {name!r}")
     return tuple(dict.fromkeys(names))
 
 
@@ -157,18 +242,30 @@ class _Study:
             raise TrcError(f"method must be {' or '.join(METHODS)}, not {method!r}")
         self.system = load_system(system)
         self.is_weighted = method == "importance"
-        if self.system.family.name != "trc" and (name != "errors" or self.is_weighted):
-            what = "importance sampling" if name == "errors" else f"the study {name}"
-            raise TrcError(f"{what} is for track circuits, and {self.system.name} is a cab signal")
+        self.evaluation = evaluation_of(self.system.family.name)
+        if name not in ("errors", "search") and self.system.family.role != "track":
+            raise TrcError(
+                f"the study {name} is for track circuits, and {self.system.name} is a cab signal"
+            )
+        if self.is_weighted and self.evaluation.band is None:
+            raise TrcError(
+                f"importance sampling is for keyed track circuits, and not for {self.system.name}"
+            )
         self._name, self._method = name, method
-        self._trials = require_whole("trials", trials, 1, MOST_TRIALS)
+        self._trials = require_whole("trials", trials, 1, MAX_TRIALS)
         self._seed = require_whole("seed", seed, 0, 2**53)
         self._runner = Runner(**{key: settings[key] for key in _RUNNER_KEYWORDS if key in settings})
-        self._settings = {
-            key: value for key, value in settings.items() if key not in _RUNNER_KEYWORDS
+        self.settings = {
+            key: value
+            for key, value in settings.items()
+            if key not in _RUNNER_KEYWORDS and value is not None
         }
-        if "formula" in self._settings:
-            raise TrcError("the printed formula is evaluated as the receiver 'printed'")
+        self._chosen_by_name = {key for each in self.evaluation.receivers.values() for key in each}
+        if chosen := self._chosen_by_name & set(self.settings):
+            raise TrcError(f"{min(chosen)} cannot be set here: the study chooses its receivers")
+
+    def usual_level_v(self) -> float:
+        return self.system.settings.get("level", self.evaluation.level_v)
 
     def usual_scenes(self) -> list[str]:
         return [NONE, *itertools.islice(self.system.interference, 1)]
@@ -179,9 +276,10 @@ class _Study:
         noise: Numbers,
         level: Numbers,
         receiver_groups: list[tuple[str, ...]],
+        change: Callable[[Scene], Scene] = lambda scene: scene,
     ) -> list[Case]:
-        scenes = parse_scenes(self.system, interference)
-        cases = make_cases(self.system, scenes, noise, level, receiver_groups, self._settings)
+        scenes = list(map(change, parse_scenes(self.system, interference)))
+        cases = make_cases(self.system, scenes, noise, level, receiver_groups, self.settings)
         if self.is_weighted and any(case.noise_v == 0 for case in cases):
             raise TrcError("importance sampling needs a noise above 0")
         # Building them refuses bad settings now, and not an hour into the run.
@@ -196,12 +294,11 @@ class _Study:
     def relay_cases(
         self, interference: str | Iterable[str], noise: Numbers, level: Numbers
     ) -> list[Case]:
-        if level is None:
-            level = self.system.settings.get("level", USUAL["trc"].level_v)
-        return self.cases(interference, noise, level, [("joint",)])
+        level = self.usual_level_v() if level is None else level
+        return self.cases(interference, noise, level, [tuple(self.evaluation.receivers)[:1]])
 
     def relay_settings(self) -> dict[str, Any]:
-        return native_receiver(self.relay_cases(NONE, None, None)[0], "joint").settings()
+        return native_receiver(self.relay_cases(NONE, None, None)[0]).settings()
 
     def run(
         self,
@@ -211,6 +308,17 @@ class _Study:
         summarise: Callable[[Case, Iterable[Any]], list[dict[str, Any]]],
         notes: Iterable[str] = (),
     ) -> Result:
+        settings = native_receiver(cases[0], cases[0].receivers[0]).settings()
+        rows = self.rows(cases, work, batch_trials, summarise)
+        return self.result(rows, settings | dict(cases[0].receiver_settings), notes)
+
+    def rows(
+        self,
+        cases: Sequence[Any],
+        work: Work,
+        batch_trials: int,
+        summarise: Callable[[Any, Iterable[Any]], list[dict[str, Any]]],
+    ) -> list[dict[str, Any]]:
         count = math.ceil(self._trials / batch_trials)
         batches = (
             Batch(case, self._seed, index, min(batch_trials, self._trials - index * batch_trials))
@@ -218,11 +326,14 @@ class _Study:
             for index in range(count)
         )
         with self._runner.outcomes(work, batches, count * len(cases)) as outcomes:
-            rows = [
+            return [
                 row for case in cases for row in summarise(case, itertools.islice(outcomes, count))
             ]
 
-        settings = native_receiver(cases[0], cases[0].receivers[0]).settings()
+    def result(
+        self, rows: list[dict[str, Any]], settings: Mapping[str, Any], notes: Iterable[str]
+    ) -> Result:
+        hidden = {"level", "receiver", *self._chosen_by_name}
         return Result(
             study=self._name,
             method=self._method,
@@ -230,11 +341,7 @@ class _Study:
             family=self.system.family.name,
             seed=self._seed,
             version=_native.version,
-            settings={
-                name: value
-                for name, value in (settings | dict(cases[0].receiver_settings)).items()
-                if name not in ("level", "receiver", "formula")
-            },
+            settings={name: value for name, value in settings.items() if name not in hidden},
             rows=rows,
             notes=list(notes),
         )

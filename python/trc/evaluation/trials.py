@@ -12,16 +12,13 @@ from typing import Any
 import numpy as np
 
 from .. import _native
-from ..systems import FAMILIES
+from ..simulation import split_foreign
 from ..systems.definition import setting_names
 from ..theory import NOISE_BAND_HZ
 from .cases import Case
 
-ALSN_CODES = ("none", "red-yellow", "yellow", "green")  # From restrictive to permissive.
 _CHUNK_SAMPLES = 2**20
-_MOST_SEED = 2**62
-# The cab signals' generators take no seed, so a trial begins at a random time up to this.
-_MOST_DELAY_S = {"alsn": 8.0, "cdma": 0.8}
+_MAX_SEED = 2**62
 
 _names = functools.cache(setting_names)
 
@@ -35,30 +32,24 @@ class Rails:
         """`turn` chooses the cab signal's code."""
         self.residual_v = drawn["residual"] * case.level_v
         self.signal_v = drawn["strength"] * case.level_v
-        seed = int(rng.integers(_MOST_SEED))
+        seed = int(rng.integers(_MAX_SEED))
         interference = {name: drawn[name] for name in _names(_native.Interference) & set(drawn)}
         interference.pop("noise", None)
         self._rest = []
         if interference:
-            self._rest.append(_native.Interference(**interference, rate=case.rate_hz, seed=seed))
+            waves, self._rest = split_foreign(interference.pop("foreign", ""), case.rate_hz)
+            keywords = {"foreign": waves, "rate": case.rate_hz, "seed": seed}
+            self._rest.append(_native.Interference(**interference, **keywords))
 
-        generator = FAMILIES[case.family].generator
-        own = {name: drawn[name] for name in _names(generator) & set(drawn) - {"residual"}}
-        keywords = {**case.generator_settings, **own, "amplitude": 1}
-        if case.family == "trc":
-            self.code = 1
-            keywords |= {"seed": seed, "arrives": 0, "leaves": 0}
-            if keywords.get("adjacent"):
-                self._rest.append(generator(**keywords | {"amplitude": 0}))
-            self._signal = generator(**keywords | {"adjacent": 0})
-            return
-        if case.family == "alsn":
-            self.code = 1 + turn % (len(ALSN_CODES) - 1)
-            self._signal = generator(**keywords | {"code": ALSN_CODES[self.code]})
-        else:
-            self.code = 1 + turn % len(keywords["commands"])
-            self._signal = generator(**keywords | {"command": self.code, "dwell": 0})
-        self._signal.generate(int(rng.uniform(0, _MOST_DELAY_S[case.family]) * case.rate_hz))
+        evaluation, codes = case.evaluation, case.codes
+        self.code = 1 + turn % (len(codes) - 1)
+        names = _names(evaluation.family.generator) & set(drawn) - {"residual"}
+        keywords = {**case.generator_settings, **{name: drawn[name] for name in names}}
+        keywords |= {**evaluation.sending(codes[self.code]), "amplitude": 1}
+        self._signal, *others = evaluation.generators(keywords, seed)
+        self._rest += others
+        if evaluation.max_delay_s:
+            self._signal.generate(int(rng.uniform(0, evaluation.max_delay_s) * case.rate_hz))
 
     def unit_signal(self, count: int) -> np.ndarray:
         """The next samples of the signal, with a peak of 1 V."""

@@ -13,8 +13,9 @@ import numpy as np
 from .. import theory
 from . import estimates
 from .cases import Batch, Case
-from .proposals import AlongSignal, Band, Proposal, false_signals, lost_signals, rounds
-from .readers import STOCK_THRESHOLDS, lead_in_size, make_reader, window_size
+from .families import evaluation_of
+from .proposals import AlongSignal, Proposal, rounds
+from .readers import make_reader, window_size
 from .trials import Trials, chunks, draw_trials
 
 PLAIN_BATCH_TRIALS = 250
@@ -24,7 +25,7 @@ WEIGHTED_BATCH_TRIALS = 2000
 class _Tally:
     """For each receiver, error and threshold: failed trials, their weights, and those squared."""
 
-    def __init__(self, batch: Batch) -> None:
+    def __init__(self, batch: Batch[Case]) -> None:
         self._batch = batch
         self._sums: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(float))
         self._energy_v2s = 0.0
@@ -46,11 +47,11 @@ class _Tally:
         return {"trials": self._batch.trials, "energy_v2s": self._energy_v2s, "sums": sums}
 
 
-def count_errors(batch: Batch) -> dict[str, Any]:
+def count_errors(batch: Batch[Case]) -> dict[str, Any]:
     """Plain Monte Carlo. All receivers get the same input."""
     case, rng, tally = batch.case, batch.rng(), _Tally(batch)
     readers = {name: make_reader(case, name) for name in case.receivers}
-    size = lead_in_size(case) + tally.size
+    size = round(case.evaluation.lead_in_s * case.rate_hz) + tally.size
     first = batch.index * PLAIN_BATCH_TRIALS
     for turns in chunks(range(first, first + batch.trials), size):
         trials = draw_trials(case, rng, turns, size)
@@ -58,26 +59,25 @@ def count_errors(batch: Batch) -> dict[str, Any]:
         background = trials.interference + trials.noise
         occupied, free = background + trials.residual, background + trials.signal
         for name, read in readers.items():
-            tally.add(name, "false_clear", read(occupied, trials) > 0)
-            codes = read(free, trials)
+            tally.add(name, "false_clear", read(occupied, trials.signal) > 0)
+            codes = read(free, trials.signal)
             is_wrong = codes != trials.codes
-            # CDMA commands have no one order, so every wrong command is taken to be dangerous.
-            is_permissive = is_wrong & (codes > (0 if case.family == "cdma" else trials.codes))
+            is_permissive = case.evaluation.is_permissive(codes, trials.codes)
             tally.add(name, "false_occupied", is_wrong & ~is_permissive)
-            if case.family != "trc":
+            if len(case.codes) > 2:
                 tally.add(name, "too_permissive", is_permissive)
     return tally.as_data()
 
 
-def weigh_errors(batch: Batch) -> dict[str, Any]:
+def weigh_errors(batch: Batch[Case]) -> dict[str, Any]:
     """Importance sampling for one track circuit receiver, with a proposal for each error."""
     case, rng, tally = batch.case, batch.rng(), _Tally(batch)
     (name,) = case.receivers
-    read, band = make_reader(case, name), Band(case, tally.size)
+    read, band = make_reader(case, name), case.evaluation.band(case, tally.size)
     is_told = name == "correlator"
     proposals = {
-        "false_clear": Proposal(band, [*false_signals(band), *[AlongSignal()] * is_told]),
-        "false_occupied": Proposal(band, lost_signals(band)),
+        "false_clear": Proposal(band, [*band.false_signals(), *[AlongSignal()] * is_told]),
+        "false_occupied": Proposal(band, band.lost_signals()),
     }
     credits: dict[str, Any] = defaultdict(float)
     for turns_of_round in rounds(batch.trials):
@@ -89,7 +89,7 @@ def weigh_errors(batch: Batch) -> dict[str, Any]:
                 steady = trials.interference + (trials.signal if is_free else trials.residual)
                 guides = trials.signal if is_free or is_told else steady
                 shifted = proposal.shift(trials.noise, guides, rng)
-                failed = read(steady + shifted.noise, trials) != is_free
+                failed = read(steady + shifted.noise, trials.signal) != is_free
                 tally.add(name, error, failed, shifted.weights)
                 credits[error] += (failed[0] * shifted.weights) @ shifted.origins
         for error, proposal in proposals.items():
@@ -118,7 +118,7 @@ def summarise(case: Case, outcomes: Iterable[dict[str, Any]]) -> list[dict[str, 
         row["bound"], row["fair_bound"] = bounds(case.family, row["energy_v2s"], case.noise_v)
         is_stock = receiver == "stock"
         row["threshold_v"] = (
-            case.level_v * STOCK_THRESHOLDS[case.family][best] if is_stock else None
+            case.level_v * case.evaluation.stock_thresholds[best] if is_stock else None
         )
         rows.append(row)
     return rows
@@ -136,7 +136,5 @@ def bounds(family: str, energy_v2s: float, noise_v: float) -> tuple[float, float
         return 0.0, 0.0
     # The bounds depend on the energy alone: this track circuit signal has as much in a second.
     amplitude_v = 2 * math.sqrt(energy_v2s)
-    fair = theory.error_probability_unknown_phase
-    if family == "trc":
-        fair = theory.error_probability_unknown_phase_and_timing
+    fair = evaluation_of(family).fair_bound
     return theory.error_probability(amplitude_v, noise_v), fair(amplitude_v, noise_v)
