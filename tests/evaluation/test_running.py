@@ -10,7 +10,7 @@ import sys
 import pytest
 
 from gnuradio.trc import TrcError
-from gnuradio.trc.evaluation import checkpoint, error_rates, pools, running
+from gnuradio.trc.evaluation import checkpoint, error_rates, pools, running, worst_cases
 
 JOB = {
     "level": [0.01, 0.015, 0.02, 0.025],
@@ -122,6 +122,9 @@ def test_a_cluster_that_loses_a_worker_midway(expected):
         )
         assert killed
         assert killed[0] not in client.nthreads()
+        search = {"system": "alsn", "interference": "changes", "trials": 2, "rate": 1000}
+        found = worst_cases(**search, scheduler=cluster.scheduler_address)
+    assert found.to_json() == worst_cases(**search, workers=1).to_json()
     assert result.to_json() == expected
 
 

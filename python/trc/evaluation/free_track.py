@@ -57,8 +57,8 @@ def _tally(times_s: np.ndarray, is_clear: np.ndarray, window_s: float) -> dict[s
     }
 
 
-def _receive(case: Case, pieces: Iterator[np.ndarray]) -> dict[str, dict[str, float]]:
-    """All receivers get the same samples."""
+def _receive(case: Case, pieces: Iterator[np.ndarray]) -> dict[str, list[dict[str, float]]]:
+    """A tally for each receiver and each of its thresholds. All get the same samples."""
     shipped = {name: native_receiver(case, name) for name in case.receivers if name != "stock"}
     states: dict[str, list[tuple[float, bool]]] = {name: [] for name in shipped}
     settings, window_s = native_receiver(case).settings(), window_size(case) / case.rate_hz
@@ -72,17 +72,17 @@ def _receive(case: Case, pieces: Iterator[np.ndarray]) -> dict[str, dict[str, fl
     tallies, passing = {}, after_shipped()
     if "stock" in case.receivers:
         keying_v = case.evaluation.stock_keying_v(passing, settings)
-        is_clear = stock.relay_states(
-            keying_v > settings["level_fraction"] * case.level_v,
-            STOCK_PICK_UP_WINDOWS * window_s,
-            STOCK_RELEASE_WINDOWS * window_s,
-        )
-        tallies["stock"] = _tally(stock.RELAY_STEP_S * np.arange(is_clear.size), is_clear, window_s)
+        steps_s = stock.RELAY_STEP_S * np.arange(keying_v.size)
+        delays_s = STOCK_PICK_UP_WINDOWS * window_s, STOCK_RELEASE_WINDOWS * window_s
+        tallies["stock"] = [
+            _tally(steps_s, stock.relay_states(keying_v > threshold_v, *delays_s), window_s)
+            for threshold_v in case.level_v * case.evaluation.stock_thresholds
+        ]
     for _ in passing:
         pass
     for name, each in states.items():
         times_s, is_clear = map(np.array, zip(*each, strict=True))
-        tallies[name] = _tally(times_s, is_clear, window_s)
+        tallies[name] = [_tally(times_s, is_clear, window_s)]
     return tallies
 
 
@@ -98,18 +98,23 @@ def run_track(batch: Batch[Case]) -> dict[str, Any]:
 def summarise(case: Case, outcomes: Iterable[dict[str, Any]]) -> list[dict[str, Any]]:
     runs, rows = list(outcomes), []
     for receiver in case.receivers:
-        free, occupied = ([run[name][receiver] for run in runs] for name in ("free", "occupied"))
+        sides = [[run[name][receiver] for run in runs] for name in ("free", "occupied")]
+        shares = np.array([[[e["clear_share"] for e in run] for run in side] for side in sides])
+        best = int(np.argmax(np.mean(shares[0] - shares[1], axis=0)))  # The least time wrong.
+        free, occupied = ([run[best] for run in side] for side in sides)
+        is_stock = receiver == "stock"
         hours = sum(each["seconds"] for each in free) / _HOUR_S
         row = {
             **case.labels(),
             "receiver": receiver,
             "trials": len(runs),
             "hours": hours,
-            "signal_v": case.level_v
-            * float(np.mean([e["strength"] for e in case.scene.extremes()])),
             "drops_per_hour": estimates.clustered_rate([each["drops"] for each in free], hours),
             "availability": estimates.mean_share([each["clear_share"] for each in free]),
             "shown_clear": estimates.mean_share([each["clear_share"] for each in occupied]),
+            "threshold_v": case.level_v * case.evaluation.stock_thresholds[best]
+            if is_stock
+            else None,
         }
         rows.append(row)
     return rows

@@ -200,7 +200,10 @@ def _draw_availability(figure: Figure, rows: list[Row]) -> None:
         legend[_plain(f"{receiver}, noise {noise:g} V,\n{scene}")] = Line2D([], [], **style)
         levels = [row["level"] for row in curve]
         for name, panel in zip(names, panels, strict=True):
-            values = np.array([(r[name].value, r[name].low, r[name].high) for r in curve], float).T
+            ends = [
+                (each.value, each.low, each.high or each.value) for each in (r[name] for r in curve)
+            ]
+            values = np.transpose(ends)
             panel.errorbar(
                 levels,
                 values[0],

@@ -165,7 +165,8 @@ def availability(
     ]
     if "stock" in cases[0].receivers:
         notes.append(
-            "The stock receiver has the same window and threshold. Its relay picks up after"
+            "The stock receiver has the threshold that was best in these very trials. Its relay"
+            " picks up after"
             f" {free_track.STOCK_PICK_UP_WINDOWS:g} windows, and releases after"
             f" {free_track.STOCK_RELEASE_WINDOWS:g}."
         )

@@ -35,7 +35,7 @@ class Rails:
         seed = int(rng.integers(_MAX_SEED))
         interference = {name: drawn[name] for name in _names(_native.Interference) & set(drawn)}
         interference.pop("noise", None)
-        self._rest = []
+        self._rest: list[Any] = []
         if interference:
             waves, self._rest = split_foreign(interference.pop("foreign", ""), case.rate_hz)
             keywords = {"foreign": waves, "rate": case.rate_hz, "seed": seed}
