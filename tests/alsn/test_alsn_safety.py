@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """No reading is more permissive than what was sent, and a "none" says why."""
 
+import itertools
+import runpy
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +29,7 @@ from support import noise
 
 T = clock(10)
 GREEN, YELLOW, RED_YELLOW = ("kptsh5", "green"), ("kptsh7", "yellow"), ("kptsh5", "red-yellow")
+LOOKALIKES = runpy.run_path(str(Path(__file__).parents[2] / "benchmarks" / "alsn_lookalikes.py"))
 RESTRICTIVE = [pattern for pattern in PATTERNS if pattern[1] != "green"]
 
 
@@ -87,6 +90,70 @@ def test_pulsating_interference_on_the_carrier_reads_as_none(hz, receiver):
     keyed = [carrier * (T * hz % 1 < duty) for duty in (0.12, 0.5, 0.7)]
     for volts in (swelling, beat, *keyed):
         assert codes(volts + noise(T), receiver=receiver) == {"none"}
+
+
+@pytest.mark.parametrize("per_minute", [50, 56, 96, 107, 120, 147, 180, 220, 270, 324, 420, 450])
+def test_even_keying_of_any_duty_and_depth_reads_as_none(per_minute):
+    t = clock(6, 500)
+    random = np.random.default_rng(per_minute)
+    for duty, low, noise_v in itertools.product((0.2, 0.4, 0.6, 0.8), (0, 0.45), (0.003, 0.3, 0.8)):
+        envelope = np.where(t * per_minute / 60 % 1 < duty, 1, low)
+        volts = envelope * sine(t, 75, 0.3) + noise(t, noise_v, random)
+        assert codes(volts, 500, carrier=75) == {"none"}, (duty, low, noise_v)
+
+
+def test_a_misfit_is_not_reported_as_noise():
+    volts = (T * 220 / 60 % 1 < 0.6) * sine(T, 75, 0.5) + noise(T, 0.1)
+    records = decode(volts, carrier=75)
+    assert {(r.code, r.nearest_code) for r in records} == {("none", None)}
+    assert 0.08 < np.median([r.noise_v for r in records]) < 0.15
+
+
+@pytest.mark.parametrize("per_minute", [120, 220, 420])
+def test_another_railways_code_does_not_keep_the_lamp_lit(per_minute):
+    t = clock(20)
+    envelope = np.where(t < 6, keying(GREEN, t), t * per_minute / 60 % 1 < 0.6)
+    records = decode(envelope * sine(t, 50, 0.3) + noise(t))
+    assert {r.aspect for r in records if r.end > 10} == {"white"}
+
+
+@pytest.mark.parametrize("receiver", ["auto", "nonlinear"])
+@pytest.mark.parametrize("period_s", [0.8, 0.93])
+@pytest.mark.parametrize("noise_v", [0.2, 0.35, 0.5])
+def test_a_half_wave_at_the_rate_of_red_yellow_reads_as_none_in_noise(noise_v, period_s, receiver):
+    t = clock(60, 400)
+    volts = np.maximum(sine(t, 1 / period_s), 0) * sine(t, 50, 0.14) + noise(t, noise_v)
+    assert codes(volts, 400, receiver=receiver) == {"none"}
+
+
+@pytest.mark.parametrize("pulse_ms", [100, 140, 400, 570])
+def test_other_duties_at_the_rate_of_red_yellow_read_as_none_in_noise(pulse_ms):
+    t = clock(60, 400)
+    assert codes(wave([pulse_ms, 800 - pulse_ms], t) + noise(t, 0.6), 400) == {"none"}
+
+
+def test_short_pulses_whose_edges_the_converters_hide_are_not_red_yellow():
+    assert codes(wave([150, 780], T, volts=2) + noise(T), receiver="nonlinear") == {"none"}
+
+
+@pytest.mark.parametrize(
+    ("kind", "seed", "case"),
+    [
+        *[
+            ("Even keying, 50 to 450 a minute", *case)
+            for case in [(1, 88), (2, 260), (3, 198), (3, 425)]
+        ],
+        *[("Even keying at red-yellow's rate", 2, case) for case in (201, 300, 399, 522)],
+        *[("Half-waves, sines and beats", 1, case) for case in (8, 142)],
+        *[("The same at red-yellow's rate", *case) for case in [(1, 121), (1, 193)]],
+        *[("A change between two rate codes", *case) for case in [(1, 116), (2, 314), (3, 433)]],
+        *[("Phase steps", *case) for case in [(1, 9), (1, 47), (2, 410)]],
+        *[("Noise 1 to 12 Hz wide", 1, case) for case in (75, 124, 179)],
+    ],
+)
+def test_look_alikes_that_a_free_fit_can_mimic_read_as_none(kind, seed, case):
+    _, records = LOOKALIKES["decode_case"](kind, seed, case)
+    assert {record.code for record in records} == {"none"}
 
 
 @pytest.mark.parametrize("width_hz", [2, 4, 6, 10, 100])

@@ -14,7 +14,7 @@ namespace {
 
 constexpr std::size_t max_transmitters = 8;
 constexpr std::size_t max_elements = 16;
-// A shorter element would not reach its full height in the baseband filter.
+// A shorter element would not reach its full height in the envelope's filter.
 constexpr double shortest_element_s = 0.08;
 constexpr double longest_period_s = 4;
 
@@ -28,12 +28,12 @@ std::vector<double> shortest_repeat(std::vector<double> lengths_s)
     return lengths_s;
 }
 
-Pattern make_pattern(const std::string& transmitter, const std::string& code,
-                     const std::vector<double>& lengths_s)
+KeyingPattern make_pattern(const std::string& transmitter, const std::string& code,
+                           const std::vector<double>& lengths_s)
 {
     const std::string where = "timings of " + transmitter + " " + code;
-    Pattern pattern{transmitter, parse_code("a code in timings", code), {}, 0};
-    require(pattern.code != Code::none, where + ": none has no pulses");
+    KeyingPattern pattern{transmitter, parse_code("a code in timings", code), {}, 0};
+    require(pattern.rank != Code::none, where + ": none has no pulses");
     require(!lengths_s.empty() && lengths_s.size() % 2 == 0 && lengths_s.size() <= max_elements,
             where + " must be 1 to " + text(max_elements / 2) + " pairs of a pulse and a gap");
     for (const double length_s : lengths_s)
@@ -47,27 +47,27 @@ Pattern make_pattern(const std::string& transmitter, const std::string& code,
 
 } // namespace
 
-const char* name(Code code)
+const char* code_name(int rank)
 {
     static constexpr const char* names[] = {"none", "red-yellow", "yellow", "green"};
-    return names[static_cast<int>(code)];
+    return names[rank];
 }
 
 Code parse_code(const std::string& setting, const std::string& text)
 {
     for (const Code code : {Code::none, Code::red_yellow, Code::yellow, Code::green}) {
-        if (text == name(code))
+        if (text == code_name(code))
             return code;
     }
     throw std::invalid_argument(setting + " must be green, yellow, red-yellow or none, not '" +
                                 text + "'");
 }
 
-std::vector<Pattern> make_patterns(const alsn_timings& timings)
+std::vector<KeyingPattern> make_patterns(const alsn_timings& timings)
 {
     require(!timings.empty() && timings.size() <= max_transmitters,
             "timings must name 1 to " + text(max_transmitters) + " transmitters");
-    std::vector<Pattern> patterns;
+    std::vector<KeyingPattern> patterns;
     for (const auto& [transmitter, codes] : timings) {
         require(!codes.empty(), "timings of " + transmitter + " name no code");
         for (const auto& [code, lengths_s] : codes)

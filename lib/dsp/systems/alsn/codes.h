@@ -2,27 +2,27 @@
 
 #pragma once
 
+#include "dsp/detect/keying.h"
+
 #include <gnuradio/trc/types/alsn.h>
 
 namespace gr::trc::dsp::alsn {
 
-//! From the most restrictive to the most permissive.
-enum class Code { none, red_yellow, yellow, green };
+//! The ranks: from the most restrictive to the most permissive.
+enum Code { none, red_yellow, yellow, green };
 
-const char* name(Code code);
+/*!
+ * The envelope has one value a step. That puts its filter's zeros at each multiple of 25 Hz, where
+ * the other carriers, the harmonics of 50 Hz and the carrier's own image lie.
+ */
+inline constexpr double step_s = 0.02;
+
+const char* code_name(int rank);
 //! Throws, naming `setting`, unless the text is a code's name.
 Code parse_code(const std::string& setting, const std::string& text);
 
-//! One transmitter's way to send one code.
-struct Pattern {
-    std::string transmitter;
-    Code code = Code::none;
-    std::vector<double> lengths_s; //!< Pulse, gap, pulse, gap ...: the shortest run that repeats.
-    double period_s = 0;
-};
-
 //! Throws unless the timings can be sent and received.
-std::vector<Pattern> make_patterns(const alsn_timings& timings);
+std::vector<KeyingPattern> make_patterns(const alsn_timings& timings);
 
 //! Throws unless the carrier can be keyed, and fits the sample rate.
 void require_alsn_carrier(double carrier_hz, double rate_hz);

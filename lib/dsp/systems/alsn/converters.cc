@@ -4,13 +4,15 @@
 
 #include "dsp/core/quantile.h"
 #include "dsp/core/simd.h"
-
-#include <algorithm>
+#include "dsp/systems/alsn/codes.h"
 
 namespace gr::trc::dsp::alsn {
 
 namespace {
 
+// sigma over the median of |u|. The paper's expansion needs a signal weaker than sigma. At 4 it
+// costs 0.2 dB in Gaussian noise, and 1.9 dB against the best converter for Cauchy noise.
+constexpr float sigma_over_median = 4;
 // One period of the lowest carrier, so that a median does not depend on its phase.
 constexpr double block_s = 0.04;
 constexpr std::size_t median_samples = 25;
@@ -30,28 +32,23 @@ TRC_VECTORISED void convert(const float* input, std::size_t count, float sigma_v
 
 } // namespace
 
-void sample_magnitudes(const float* values, std::size_t count, std::size_t most,
-                       std::vector<float>& magnitudes)
-{
-    magnitudes.resize(std::min(count, most));
-    for (std::size_t i = 0; i < magnitudes.size(); ++i)
-        magnitudes[i] = std::abs(values[i * count / magnitudes.size()]);
-}
-
 Converters::Converters(double rate_hz, double carrier_hz, double level_v,
                        std::size_t window_samples)
     : d_level_v(level_v), d_block_samples(std::max(8L, std::lround(block_s * rate_hz))),
-      d_correlation_sums(rate_hz, carrier_hz, window_samples),
-      d_energy_sums(rate_hz, 0, window_samples), d_sigma_v(window_samples / d_block_samples),
-      d_medians_v(d_sigma_v.size()), d_correlation(window_samples), d_energy(window_samples)
+      d_correlation_sums(rate_hz, carrier_hz, step_s, window_samples),
+      d_energy_sums(rate_hz, 0, step_s, window_samples),
+      d_sigma_v(window_samples / d_block_samples), d_medians_v(d_sigma_v.size()),
+      d_correlation(window_samples), d_energy(window_samples)
 {
 }
 
 float Converters::follow_sigma(const float* window)
 {
     for (std::size_t block = 0; block < d_medians_v.size(); ++block) {
-        sample_magnitudes(window + block * d_block_samples, d_block_samples, median_samples,
-                          d_scratch);
+        const float* first = window + block * d_block_samples;
+        d_scratch.resize(std::min(d_block_samples, median_samples));
+        for (std::size_t i = 0; i < d_scratch.size(); ++i)
+            d_scratch[i] = std::abs(first[i * d_block_samples / d_scratch.size()]);
         d_medians_v[block] = quantile(d_scratch, 0.5);
     }
     // Were sigma to fall in the gaps, the converters would cut off the start of each pulse.
@@ -64,7 +61,7 @@ float Converters::follow_sigma(const float* window)
     return sigma_over_median * usual_v;
 }
 
-void Converters::run(const float* window, Series& envelope, std::vector<double>& weights)
+void Converters::run(const float* window, Wave& envelope, std::vector<float>& weights)
 {
     const float min_sigma_v = follow_sigma(window);
     for (std::size_t block = 0; block < d_sigma_v.size(); ++block) {
@@ -80,13 +77,13 @@ void Converters::run(const float* window, Series& envelope, std::vector<double>&
     weights.resize(envelope.size());
     for (std::size_t k = 0; k < envelope.size(); ++k) {
         // w(u) is negative beyond sigma, and a weight must not be.
-        weights[k] = std::max(d_energies[k].real(), 1e-3);
-        envelope[k] /= weights[k];
+        weights[k] = std::max(d_energies.re[k], 1e-3F);
+        envelope.set(k, envelope[k] / weights[k]);
     }
-    d_scratch.assign(weights.begin(), weights.end());
-    const double usual = quantile(d_scratch, 0.5);
-    for (double& weight : weights)
-        weight = std::min(1.0, weight / usual);
+    d_scratch = weights;
+    const float usual = quantile(d_scratch, 0.5);
+    for (float& weight : weights)
+        weight = std::min(1.0F, weight / usual);
 }
 
 } // namespace gr::trc::dsp::alsn

@@ -4,7 +4,7 @@
 // of the additive two-component interference" (2015). Here rho = 2 / sigma^2.
 #pragma once
 
-#include "dsp/systems/alsn/baseband.h"
+#include "dsp/detect/envelope.h"
 
 namespace gr::trc::dsp::alsn {
 
@@ -20,16 +20,6 @@ inline float energy_weight(float ratio2)
     return (1 - ratio2) / square(1 + ratio2);
 }
 
-/*!
- * sigma over the median of |u|. The paper's expansion needs a signal weaker than sigma. At 4 it
- * costs 0.2 dB in Gaussian noise, and 1.9 dB against the best converter for Cauchy noise.
- */
-inline constexpr float sigma_over_median = 4;
-
-//! At most `most` of the values, evenly spread, as magnitudes.
-void sample_magnitudes(const float* values, std::size_t count, std::size_t most,
-                       std::vector<float>& magnitudes);
-
 //! The two converters of Fig. 3, with sigma following the input, and their sums step by step.
 class Converters
 {
@@ -41,17 +31,17 @@ public:
      * eq. (20), and that of weights * f^2 the weighted energy sum of eq. (21). The envelope is in
      * levels; the weights are 1 where the interference is no stronger than usual.
      */
-    void run(const float* window, Series& envelope, std::vector<double>& weights);
+    void run(const float* window, Wave& envelope, std::vector<float>& weights);
 
 private:
-    //! Returns the least sigma.
+    //! Returns the lowest sigma.
     float follow_sigma(const float* window);
 
     double d_level_v;
     std::size_t d_block_samples;
-    Baseband d_correlation_sums, d_energy_sums;
+    EnvelopeFilter d_correlation_sums, d_energy_sums;
     std::vector<float> d_sigma_v, d_medians_v, d_scratch, d_correlation, d_energy;
-    Series d_energies;
+    Wave d_energies;
 };
 
 } // namespace gr::trc::dsp::alsn

@@ -28,15 +28,17 @@ double parse_seconds(const std::string& digits)
     return *seconds;
 }
 
-Pattern find_pattern(const std::vector<Pattern>& patterns, const std::string& transmitter,
-                     Code code)
+KeyingPattern find_pattern(const std::vector<KeyingPattern>& patterns,
+                           const std::string& transmitter, Code code)
 {
     if (code == Code::none)
         return {transmitter, code, {0, 1}, 1};
-    const auto found = std::find_if(patterns.begin(), patterns.end(), [&](const Pattern& pattern) {
-        return pattern.transmitter == transmitter && pattern.code == code;
-    });
-    require(found != patterns.end(), "timings of " + transmitter + " have no code " + name(code));
+    const auto found =
+        std::find_if(patterns.begin(), patterns.end(), [&](const KeyingPattern& pattern) {
+            return pattern.transmitter == transmitter && pattern.rank == code;
+        });
+    require(found != patterns.end(),
+            "timings of " + transmitter + " have no code " + code_name(code));
     return *found;
 }
 
@@ -44,7 +46,7 @@ Pattern find_pattern(const std::vector<Pattern>& patterns, const std::string& tr
 
 std::vector<Generator::Step> Generator::parse_sequence(const Settings& settings)
 {
-    const std::vector<Pattern> patterns = make_patterns(settings.timings);
+    const std::vector<KeyingPattern> patterns = make_patterns(settings.timings);
     std::string transmitters;
     for (const auto& entry : settings.timings)
         transmitters += (transmitters.empty() ? "" : ", ") + entry.first;
@@ -90,7 +92,7 @@ bool Generator::is_keyed(double time_s)
         d_step_start_s += d_steps[d_step].duration_s;
         d_step = (d_step + 1) % d_steps.size();
     }
-    const Pattern& pattern = d_steps[d_step].pattern;
+    const KeyingPattern& pattern = d_steps[d_step].pattern;
     double age_s = std::fmod((time_s - d_step_start_s) / d_settings.stretch, pattern.period_s);
     for (std::size_t i = 0; i < pattern.lengths_s.size(); ++i) {
         age_s -= pattern.lengths_s[i];

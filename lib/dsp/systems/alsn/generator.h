@@ -23,7 +23,7 @@ public:
 
 private:
     struct Step {
-        Pattern pattern;
+        KeyingPattern pattern;
         double duration_s;
     };
 

@@ -2,50 +2,53 @@
 
 #pragma once
 
+#include "dsp/detect/templates.h"
 #include "dsp/systems/alsn/model.h"
 
 namespace gr::trc::dsp::alsn {
 
+//! A window's envelope, in levels.
+struct Input {
+    Wave envelope;
+    std::vector<float> weights;
+    bool is_linear = true; //!< After the converters, lines and impulses have lost their shapes.
+};
+
 /*!
  * Minimises the objective function of eq. (14) in Ananieva (2018): the code, its shift, A and B,
- * together with the pulses and the power line.
+ * together with the impulses and the power line. Input that is not linear gets the signal alone.
  *
- * The code and its shift are searched, and lines and bells are added while the residual has any.
- * After each step the Model solves for all amplitudes again.
+ * The code and its shift are searched, and lines and impulses are added while the residual has any.
+ * After each step the Model solves for all amplitudes again. The estimators of interference/ see
+ * samples and not the signal, and would take a code's own lines and pulses for interference.
  */
 class JointFit
 {
 public:
-    JointFit(const std::vector<Pattern>& patterns, std::size_t size);
+    JointFit(const std::vector<KeyingPattern>& patterns, std::size_t size);
 
-    //! Without `with_interference` the signal is fitted alone, as the nonlinear receiver does.
-    const Fit& run(const cdouble* envelope, const double* weights, const Channels& log_priors,
-                   bool with_interference);
-    Templates& templates() { return d_templates; }
+    //! Fits the last `size` values.
+    void run(const Input& input, const Templates::Bonus& log_priors);
+    const Fit& fit() const { return d_fit; }
+    const Templates& templates() const { return d_templates; }
 
 private:
     void start_with_interference();
-    void remove_plain_interference();
-    void try_from_edges(const Components& start);
-    Placement search_again(const Channels& log_priors);
+    void try_from_edges(Fit start);
     void fit_signal(const Placement& placement);
     void refine_signal();
 
-    bool add_bell(double min_peak, double min_wide_peak);
+    bool add_impulse(double min_peak, double min_wide_peak);
     bool add_line(double min_amplitude);
     bool add_remaining_interference();
-    void find_line_in_gaps();
-    void drop_weak_lines();
-
-    double residual_quantile(double share);
+    PowerLine strongest_line(const Wave& envelope, double reach_turns);
+    double residual_quantile(double share) const;
 
     std::size_t d_size;
     Templates d_templates;
-    LineSearch d_line_search;
+    PeakSearch d_search;
     Model d_model;
     Fit d_fit;
-    Series d_scratch;
-    std::vector<float> d_powers;
 };
 
 } // namespace gr::trc::dsp::alsn

@@ -2,137 +2,326 @@
 
 #include "dsp/systems/alsn/reader.h"
 
-#include "dsp/systems/alsn/shape.h"
-
-#include <algorithm>
+#include <numeric>
 
 namespace gr::trc::dsp::alsn {
 
 namespace {
 
+constexpr double independent_steps = EnvelopeFilter::steps_per_independent_value;
+
 // What the search over templates and phases gains in noise alone, with room to spare.
 constexpr double search_nats = 20;
-// A bell that is too weak to be found can forge this much of a gap or a pulse. That it does so just
-// where it matters is as unlikely as the second number says.
+// In heights of a pulse: no real signal is closer to the model than the first, and crosstalk or a
+// filter may leave the second.
+constexpr double min_misfit = 0.04;
+constexpr double max_misfit = 0.15;
+// The slow power over what the noise floor predicts: four times the scatter of the two estimates.
+constexpr double max_slow_excess = 2.5;
+// A stretch may speak against the candidate for this long, or as much as noise can.
+constexpr double contradiction_steps = 2;
+constexpr double contradiction_nats = 12;
+// An impulse that is too weak to be found can forge this much of a gap or a pulse. That it does so
+// just where it matters is as unlikely as the second number says.
 constexpr double forged_steps = 2.2;
 constexpr double forgery_nats = 7;
 // What a rival can lose by lying between the shifts and speeds that are tried.
 constexpr double coarseness_steps = 1.5;
-// A stretch against the candidate may be this long, or under weak bells as long as one of them.
-constexpr double contradiction_steps = 2;
-constexpr double weak_bell_steps = 3.8;
 // The tolerance holds for the mean of an element in the window. One alone may be this much worse.
 constexpr double single_length_slack = 1.5;
 constexpr double max_speed_error = 0.06;
 constexpr double max_offset_hz = 2;
 
+//! Calls visit(index in the pattern, ms) for each pulse and gap that the window holds whole.
+template <class Visit>
+void for_each_length(const std::vector<Pulse>& pulses, Visit&& visit)
+{
+    const auto measure = [&](std::size_t element, const Edge& from, const Edge& to) {
+        if (from.measured && to.measured)
+            visit(element, 1000 * step_s * (to.found - from.found));
+    };
+    for (std::size_t i = 0; i < pulses.size(); ++i) {
+        measure(pulses[i].element, pulses[i].rise, pulses[i].fall);
+        if (i + 1 < pulses.size())
+            measure(pulses[i].element + 1, pulses[i].fall, pulses[i + 1].rise);
+    }
+}
+
+std::vector<alsn_element> measure_elements(const PulseTrain& train)
+{
+    const std::vector<double>& nominal_s = train.placement.pattern->lengths_s;
+    std::vector<double> sums_ms(nominal_s.size()), counts(nominal_s.size());
+    for_each_length(train.pulses, [&](std::size_t element, double length_ms) {
+        sums_ms[element] += length_ms;
+        ++counts[element];
+    });
+    std::vector<alsn_element> elements(nominal_s.size());
+    for (std::size_t i = 0; i < elements.size(); ++i) {
+        elements[i].kind = i % 2 ? "gap" : "pulse";
+        elements[i].nominal_ms = 1000 * nominal_s[i];
+        if (counts[i] > 0)
+            elements[i].length_ms = std::round(10 * sums_ms[i] / counts[i]) / 10;
+    }
+    return elements;
+}
+
+//! Whether half of the window, or most of its rises or of its falls, cannot be seen.
+bool is_mostly_hidden(const Fit& fit)
+{
+    const std::vector<Pulse>& pulses = fit.train.pulses;
+    const auto are_hidden = [&](Edge Pulse::*side) {
+        return 3.0 * std::count_if(pulses.begin(), pulses.end(),
+                                   [side](const Pulse& pulse) { return (pulse.*side).measured; }) <
+               pulses.size();
+    };
+    return are_hidden(&Pulse::rise) || are_hidden(&Pulse::fall) ||
+           std::accumulate(fit.weights.begin(), fit.weights.end(), 0.0) < fit.weights.size() / 2.0;
+}
+
+/*!
+ * Noise can hide a misfit, and the freer a fit, the more it can mimic. So step_nats() over the
+ * whole window must grow with the amplitudes that can pass for keying. The constants lie just above
+ * what wrong fits reached on seeds 1 to 3 of benchmarks/alsn_lookalikes.py.
+ */
+double min_window_nats(const Fit& fit)
+{
+    constexpr double nats_per_amplitude = 110;
+    constexpr double free_phase_factor = 4;
+    constexpr int per_weak_impulse = 2;
+    int amplitudes = 0;
+    for (const PowerLine& line : fit.lines)
+        amplitudes += line.is_on_carrier() ? line.degree + 1 : 0;
+    amplitudes = std::max(amplitudes, 3);
+    for (const GaussianPulse& impulse : fit.impulses)
+        amplitudes += fit.is_strong(impulse) ? 0 : per_weak_impulse;
+    return nats_per_amplitude * amplitudes *
+           std::clamp(fit.train.fit_phases().scatter, 1.0, free_phase_factor);
+}
+
+//! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
+bool is_inverted(const Fit& fit, double noise_power)
+{
+    constexpr double max_left_in_break = 0.12;
+    double left = 0, steps = 1e-9;
+    for (const Pulse& pulse : fit.train.pulses) {
+        const Span middle(pulse.middle(), fit.signal.size(), fit.signal.size() - 1);
+        left += pulse.clear_steps * power(fit.lines_wave[middle.first] + pulse.amplitude);
+        steps += pulse.clear_steps;
+    }
+    // Noise leaves this much in the amplitudes of the pulses; three times that is allowed.
+    const double noise = independent_steps * noise_power * fit.train.pulses.size();
+    return left < steps * square(max_left_in_break * fit.scale) + 3 * noise &&
+           left < steps * square(fit.scale) / 2;
+}
+
 } // namespace
 
-Reader::Reader(const alsn_receiver_settings& settings, const std::vector<Pattern>& patterns,
+Reader::Reader(const alsn_receiver_settings& settings, const std::vector<KeyingPattern>& patterns,
                std::size_t size, bool guard_changes)
-    : d_settings(settings), d_guard_changes(guard_changes), d_joint_fit(patterns, size),
-      d_size(size)
+    : d_settings(settings), d_patterns(patterns), d_guard_changes(guard_changes),
+      d_joint_fit(patterns, size), d_rival(size), d_evidence(size), d_waveform(size)
 {
-    std::transform(settings.priors.rbegin(), settings.priors.rend(), d_log_priors.begin(),
-                   [](double prior) { return std::log(prior); });
+    std::transform(settings.priors.rbegin(), settings.priors.rend(),
+                   std::back_inserter(d_log_priors), [](double prior) { return std::log(prior); });
 }
 
 Reading Reader::read(const Input& input)
 {
-    const std::size_t first = input.envelope.size() - d_size;
-    d_fit = &d_joint_fit.run(&input.envelope[first], &input.weights[first], d_log_priors,
-                             input.is_linear);
-    const Keying& keying = d_fit->keying;
-    const Evidence evidence(*d_fit, d_fit->signal);
-
+    d_joint_fit.run(input, d_log_priors);
+    const Fit& fit = this->fit();
+    const Placement& placement = fit.train.placement;
     Reading reading;
-    const bool stands_out = evidence.score(&Edge::found) > search_nats + d_settings.margin_nats;
-    const char* fault = stands_out ? shape_fault(evidence) : nullptr;
-    reading.has_signal = stands_out && evidence.sure_amplitude() >= d_settings.level_fraction;
-    reading.is_like_code = stands_out && !fault;
-    if (reading.is_like_code)
-        reading.elements = measure_elements(keying);
+    const auto refused = [&reading](const char* reason) {
+        reading.reason = reason;
+        return reading;
+    };
 
-    if (!reading.has_signal) {
-        reading.reason = reading.is_like_code ? "below-level" : absence();
-    } else if (fault) {
-        reading.reason = fault;
-    } else if (std::abs(keying.turns_per_step) > max_offset_hz * step_s) {
-        reading.reason = "wrong-carrier";
-    } else if (!keeps_time(reading.elements, evidence)) {
-        reading.reason = "timing";
+    // A line that was fitted wrongly bends the signal's path, and one that is there the input's.
+    reading.noise_power =
+        std::min(noise_floor(fit.signal, fit.weights), noise_floor(input.envelope, input.weights));
+    const double slow = slow_power(fit.residual, fit.weights);
+    const double noise_allowance = max_slow_excess * white_slow_share * reading.noise_power;
+    const bool is_explained = slow <= std::max(noise_allowance, square(max_misfit * fit.scale));
+    estimate_keying(slow);
+    placement.render(d_waveform);
+
+    const double keyed =
+        std::inner_product(d_waveform.begin(), d_waveform.end(), fit.weights.begin(), 1e-9);
+    const double depth_error = std::sqrt(independent_steps * d_estimate.noise_power / (2 * keyed));
+    const double depth = std::min(d_estimate.match(d_waveform).depth, 1.0);
+    const bool stands_out = score(&Edge::found) > search_nats + d_settings.margin_nats;
+    reading.has_signal =
+        stands_out && fit.scale * (depth - 2 * depth_error) >= d_settings.level_fraction;
+
+    const char* fault = nullptr;
+    PeriodicRival::Leads leads{};
+    if (!stands_out || !is_explained || is_contradicted()) {
+        fault = "irregular";
+    } else if (is_mostly_hidden(fit)) {
+        fault = "impulses";
+    } else if (d_waveform.size() * d_estimate.step_nats() < min_window_nats(fit)) {
+        fault = "noise";
     } else {
-        reading.margin_nats = margin_nats(evidence);
-        if (*reading.margin_nats >= d_settings.margin_nats)
-            reading.code = keying.placement.pattern->code;
+        leads = d_rival.leads(d_estimate, placement, [this](double pulse, double period) {
+            return is_code(pulse, period);
+        });
+        // Even keying that beats a code of one pulse is that code, out of tolerance.
+        if (leads.swelling_nats < 0 || (leads.keyed_nats < 0 && !placement.pattern->is_even()) ||
+            is_inverted(fit, reading.noise_power))
+            fault = "pulsating";
         else
-            reading.reason = "ambiguous";
+            reading.elements = measure_elements(fit.train);
     }
+    if (!reading.has_signal)
+        return refused(fault ? absence(reading.noise_power, is_explained) : "below-level");
+    if (fault)
+        return refused(fault);
+    if (std::abs(fit.train.turns_per_step) > max_offset_hz * step_s)
+        return refused("wrong-carrier");
+    if (!keeps_time(reading.elements))
+        return refused("timing");
+
+    const int code = placement.pattern->rank;
+    reading.margin_nats =
+        std::min(lead_over_codes_nats(), std::min(leads.keyed_nats, leads.swelling_nats) +
+                                             d_log_priors[code] - d_log_priors[none]);
+    if (!(*reading.margin_nats >= d_settings.margin_nats))
+        return refused("ambiguous");
+    reading.code = code;
     return reading;
 }
 
-const char* Reader::absence() const
+void Reader::estimate_keying(double slow)
 {
-    // The lead over a gap of a signal at the level, for the 0.1 s in which codes differ.
-    const double level_nats = 5 / (steps_per_independent_value * d_fit->noise_power + 1e-60);
-    if (level_nats < d_settings.margin_nats)
+    const Fit& fit = this->fit();
+    const std::vector<Pulse>& pulses = fit.train.pulses;
+    // Here all that the fit leaves counts as noise, which can only lower its lead.
+    d_estimate.noise_power = std::max(std::max(fit.residual_power, slow / white_slow_share) /
+                                          (square(fit.scale) + 1e-30),
+                                      square(min_misfit));
+    d_estimate.weights = fit.weights;
+    d_estimate.values.assign(d_evidence.size(), 0);
+    const float reach = 2 * std::sqrt(d_estimate.noise_power);
+    double from = 0;
+    for (std::size_t i = 0; i < pulses.size(); ++i) {
+        // Each value is set against the nearest pulse.
+        const double to = i + 1 < pulses.size()
+                              ? (pulses[i].fall.found + pulses[i + 1].rise.found) / 2
+                              : d_evidence.size();
+        const cfloat normaliser = fit.train.normaliser(i);
+        const Span nearest(from, to, d_evidence.size());
+        for (int k = nearest.first; k < nearest.end; ++k) {
+            const cfloat value = fit.signal[k] * normaliser;
+            // A pulse where the candidate has none may have any phase.
+            const bool is_gap = k < pulses[i].rise.found || k > pulses[i].fall.found;
+            const float height = std::sqrt(power(value)) - reach;
+            // One value says no more than "pulse" or "gap", however far off it is.
+            d_estimate.values[k] =
+                std::clamp(is_gap && height > 0 ? std::max(value.real(), height) : value.real(),
+                           -reach, 1 + reach);
+        }
+        from = to;
+    }
+    for (std::size_t k = 0; k < d_evidence.size(); ++k)
+        d_evidence[k] = fit.weights[k] * d_estimate.step_nats() * (2 * d_estimate.values[k] - 1);
+}
+
+//! q - mu / 2 of the fit's pulses, with their edges as placed or as found.
+double Reader::score(double Edge::*time) const
+{
+    double sum = 0;
+    for (const Pulse& pulse : fit().train.pulses) {
+        const Span on(pulse.rise.*time, pulse.fall.*time, d_evidence.size());
+        sum = std::accumulate(d_evidence.begin() + on.first, d_evidence.begin() + on.end, sum);
+    }
+    return sum;
+}
+
+//! Page's test for a stretch that is surely a pulse where the fit has a gap, or the reverse.
+bool Reader::is_contradicted() const
+{
+    const Fit& fit = this->fit();
+    const double limit = std::max(contradiction_steps, contradiction_nats / d_estimate.step_nats());
+    auto pulse = fit.train.pulses.begin();
+    double against = 0;
+    for (std::size_t k = 0; k < d_evidence.size() && against <= limit; ++k) {
+        while (pulse != fit.train.pulses.end() && pulse->fall.found <= k)
+            ++pulse;
+        const bool is_keyed = pulse != fit.train.pulses.end() && pulse->rise.found <= k;
+        // Weak impulses count half: side by side they could cover a gap or pulse of another code.
+        const double weight = (fit.weights[k] + fit.weak_weights[k]) / 2;
+        against =
+            std::max(0.0, against + weight * (is_keyed ? -1 : 1) * (2 * d_estimate.values[k] - 1));
+    }
+    return against > limit;
+}
+
+const char* Reader::absence(double noise_power, bool is_explained) const
+{
+    const Fit& fit = this->fit();
+    // The lead over a gap of a signal at the level, for the five steps in which codes differ.
+    if (5 < d_settings.margin_nats * independent_steps * noise_power)
         return "noise";
-    const bool steady =
-        std::any_of(d_fit->lines.begin(), d_fit->lines.end(), [this](const auto& line) {
-            return line.is_on_carrier() && line.amplitude >= d_settings.level_fraction;
-        });
+    if (!is_explained && fit.residual_power > square(d_settings.level_fraction / 2))
+        return "irregular";
+    const bool steady = std::any_of(fit.lines.begin(), fit.lines.end(), [this](const auto& line) {
+        return line.is_on_carrier() && line.amplitude >= d_settings.level_fraction;
+    });
     return steady ? "steady-carrier" : "no-signal";
 }
 
-const char* Reader::shape_fault(const Evidence& evidence) const
+bool Reader::is_code(double pulse, double period) const
 {
-    const Fit& fit = *d_fit;
-    if (is_uneven(fit) || leans_on_line(fit) || evidence.contradicts(contradiction_steps))
-        return "irregular";
-    if (hides_edges(fit))
-        return "impulses";
-    // Weak bells side by side could cover a whole gap or pulse of some other code.
-    if (!fit.bells.empty() && Evidence(fit, fit.with_weak_bells).contradicts(weak_bell_steps))
-        return "irregular";
-    if (has_soft_edges(fit) || is_inverted(fit))
-        return "pulsating";
-    return evidence.lead_over_noise_nats() < d_settings.margin_nats ? "noise" : nullptr;
+    // A closer tolerance is for keeps_time() to hold: no noise would let a code lead so near a
+    // rival.
+    const double tolerance_s = std::max(d_settings.tolerance_s, 3 * step_s);
+    return std::any_of(d_patterns.begin(), d_patterns.end(), [&](const KeyingPattern& pattern) {
+        const double stretch = period * step_s / pattern.period_s;
+        return pattern.is_even() && pattern.rank >= fit().train.placement.pattern->rank &&
+               std::abs(stretch - 1) <= max_speed_error &&
+               std::abs(pulse * step_s - stretch * pattern.lengths_s[0]) <= tolerance_s;
+    });
 }
 
-bool Reader::keeps_time(const std::vector<alsn_element>& elements, const Evidence& evidence) const
+bool Reader::keeps_time(const std::vector<alsn_element>& elements) const
 {
-    const double stretch = d_fit->keying.placement.stretch;
+    const double stretch = fit().train.placement.steps_per_s * step_s;
     // Weak noise moves an edge along its slope. Strong noise moves it by whole values, and further.
-    const double noise_steps =
-        std::max(4 / std::sqrt(evidence.step_nats()), 10 / evidence.step_nats());
+    const double step_nats = d_estimate.step_nats();
+    const double noise_steps = std::max(4 / std::sqrt(step_nats), 10 / step_nats);
     const double allowed_ms = 1000 * std::hypot(d_settings.tolerance_s, noise_steps * step_s);
-    const auto error_ms = [&](std::size_t element, double length_ms) {
-        return std::abs(length_ms - stretch * elements[element].nominal_ms);
-    };
-    const std::vector<Length> lengths = measure_lengths(d_fit->keying);
-    return std::abs(stretch - 1) <= max_speed_error &&
-           std::all_of(lengths.begin(), lengths.end(), [&](const Length& one) {
-               return error_ms(one.element, *elements[one.element].length_ms) <= allowed_ms &&
-                      error_ms(one.element, 1000 * step_s * one.steps) <=
-                          single_length_slack * allowed_ms;
-           });
+    bool keeps = std::abs(stretch - 1) <= max_speed_error;
+    for_each_length(fit().train.pulses, [&](std::size_t element, double length_ms) {
+        const double due_ms = stretch * elements[element].nominal_ms;
+        keeps &= std::abs(*elements[element].length_ms - due_ms) <= allowed_ms &&
+                 std::abs(length_ms - due_ms) <= single_length_slack * allowed_ms;
+    });
+    return keeps;
 }
 
-double Reader::margin_nats(Evidence evidence)
+double Reader::lead_over_codes_nats()
 {
-    const Code code = d_fit->keying.placement.pattern->code;
-    Channels bonus = d_log_priors;
-    bonus[static_cast<int>(Code::none)] += search_nats;
-    evidence.discard_widening();
-    const Rivals rivals =
-        d_joint_fit.templates().best_rivals(evidence.nats(), code, bonus, d_guard_changes);
+    // Where relays have moved all edges alike, the strips between are evidence for no code.
+    const PulseTrain& train = fit().train;
+    const double widening = train.placement.widening;
+    for (const Pulse& pulse : train.pulses) {
+        for (const double first : {pulse.rise.placed - std::max(widening, 0.0),
+                                   pulse.fall.placed + std::min(widening, 0.0)}) {
+            const Span strip(first, first + std::abs(widening), d_evidence.size());
+            std::fill(d_evidence.begin() + strip.first, d_evidence.begin() + strip.end, 0);
+        }
+    }
+    const int code = train.placement.pattern->rank;
+    Templates::Bonus bonus = d_log_priors;
+    bonus[none] += search_nats;
+    const auto rivals = d_joint_fit.templates().best_rivals(d_evidence, code, bonus);
     const auto allowance = [&](double steps) {
-        return std::max(0.0, steps * evidence.step_nats() - forgery_nats);
+        return std::max(0.0, steps * d_estimate.step_nats() - forgery_nats);
     };
     // The rivals cannot move their edges, so neither may the candidate.
-    return evidence.score(&Edge::placed) + bonus[static_cast<int>(code)] -
+    return score(&Edge::placed) + bonus[code] -
            std::max(rivals.steady + allowance(forged_steps),
-                    rivals.changing + allowance(coarseness_steps));
+                    d_guard_changes ? rivals.changing + allowance(coarseness_steps) : -INFINITY);
 }
 
 } // namespace gr::trc::dsp::alsn

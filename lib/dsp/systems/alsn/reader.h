@@ -2,55 +2,57 @@
 
 #pragma once
 
-#include "dsp/systems/alsn/evidence.h"
+#include "dsp/detect/periodic_rival.h"
 #include "dsp/systems/alsn/joint_fit.h"
 
 namespace gr::trc::dsp::alsn {
 
-//! A window in the baseband, in levels.
-struct Input {
-    Series envelope;
-    std::vector<double> weights;
-    bool is_linear = true; //!< After the converters, lines and bells have lost their shapes.
-};
-
 //! What the best fit of a window amounts to.
 struct Reading {
-    Code code = Code::none;
+    int code = none;
     const char* reason = nullptr; //!< Why it is none.
     bool has_signal = false;      //!< Something is keyed on the carrier, strongly enough to count.
-    bool is_like_code = false;    //!< The fit's pattern and lengths mean something.
+    std::vector<alsn_element> elements; //!< Empty unless the signal has the shape of a code.
     std::optional<float> margin_nats;
-    std::vector<alsn_element> elements;
+    double noise_power = 0; //!< Of a value of the envelope.
 };
 
 /*!
- * The four channels of either paper. The best template is only a candidate: it is read if the
- * window has its shape throughout, and if it leads everything more restrictive by the margin.
+ * The four channels of either paper. The best template is only a candidate. It is read if
+ *
+ * 1. its keying alone is strong enough,
+ * 2. it explains the window, as a whole and in each stretch, and
+ * 3. it leads, by the margin, all that is more restrictive and any other periodic modulation.
  */
 class Reader
 {
 public:
     //! With `guard_changes`, a code must also lead every change between more restrictive ones.
-    Reader(const alsn_receiver_settings& settings, const std::vector<Pattern>& patterns,
+    Reader(const alsn_receiver_settings& settings, const std::vector<KeyingPattern>& patterns,
            std::size_t size, bool guard_changes);
 
     //! Reads the last `size` values.
     Reading read(const Input& input);
-    const Fit& last_fit() const { return *d_fit; }
+    const Fit& fit() const { return d_joint_fit.fit(); }
 
 private:
-    const char* absence() const;
-    const char* shape_fault(const Evidence& evidence) const;
-    bool keeps_time(const std::vector<alsn_element>& elements, const Evidence& evidence) const;
-    double margin_nats(Evidence evidence);
+    void estimate_keying(double slow);
+    double score(double Edge::*time) const;
+    bool is_contradicted() const;
+    const char* absence(double noise_power, bool is_explained) const;
+    bool is_code(double pulse, double period) const;
+    bool keeps_time(const std::vector<alsn_element>& elements) const;
+    double lead_over_codes_nats();
 
     alsn_receiver_settings d_settings;
+    const std::vector<KeyingPattern>& d_patterns;
     bool d_guard_changes;
-    Channels d_log_priors;
+    Templates::Bonus d_log_priors;
     JointFit d_joint_fit;
-    std::size_t d_size;
-    const Fit* d_fit = nullptr;
+    PeriodicRival d_rival;
+    KeyingEstimate d_estimate;
+    std::vector<float> d_evidence; //!< For each value, the nats of a pulse over a gap.
+    std::vector<float> d_waveform;
 };
 
 } // namespace gr::trc::dsp::alsn

@@ -6,11 +6,10 @@
 #include "dsp/core/health.h"
 #include "dsp/core/stage_clock.h"
 #include "dsp/systems/alsn/converters.h"
-#include "dsp/systems/alsn/crackle_filter.h"
 #include "dsp/systems/alsn/dropout.h"
-#include "dsp/systems/alsn/mains_meter.h"
-#include "dsp/systems/alsn/predictability.h"
+#include "dsp/systems/alsn/mains_band.h"
 #include "dsp/systems/alsn/reader.h"
+#include "dsp/systems/alsn/spike_filter.h"
 
 namespace gr::trc::dsp::alsn {
 
@@ -20,16 +19,16 @@ constexpr double longest_window_s = 8;
 // In squared levels: a signal at the level is read without fail in this much noise.
 constexpr double harmless_noise_power = 0.03;
 
-//! The shortest window that holds a whole period of every code, with the baseband filter's ends.
-double one_cycle_s(const std::vector<Pattern>& patterns)
+//! The shortest window that holds a whole period of every code, with the envelope filter's ends.
+double one_cycle_s(const std::vector<KeyingPattern>& patterns)
 {
     double longest_s = 1.2;
-    for (const Pattern& pattern : patterns)
+    for (const KeyingPattern& pattern : patterns)
         longest_s = std::max(longest_s, pattern.period_s);
     return std::round(100 * longest_s + 14) / 100;
 }
 
-std::size_t one_cycle_steps(const std::vector<Pattern>& patterns)
+std::size_t one_cycle_steps(const std::vector<KeyingPattern>& patterns)
 {
     return std::lround(one_cycle_s(patterns) / step_s) - 3;
 }
@@ -61,113 +60,105 @@ const alsn_receiver_settings& validated(const alsn_receiver_settings& s)
     return s;
 }
 
+void describe(const Reading& reading, const Fit& fit, const alsn_receiver_settings& s,
+              alsn_record& record)
+{
+    const PulseTrain& train = fit.train;
+    const KeyingPattern& pattern = *train.placement.pattern;
+    record.reason = reading.reason;
+    record.margin_nats = reading.margin_nats;
+    record.impulses = fit.impulses.size();
+    // A value holds the noise of both sides of the carrier, as a peak amplitude.
+    const double band_hz = 1 / (EnvelopeFilter::steps_per_independent_value * step_s);
+    record.noise_v = s.level_v * std::sqrt(reading.noise_power / 2 * noise_band_hz / band_hz);
+    const bool like_code = !reading.elements.empty();
+    record.amplitude_v = when(reading.has_signal || like_code, s.level_v * train.amplitude());
+    record.nearest_code = like_code ? code_name(pattern.rank) : nullptr;
+    record.transmitter = when(like_code, pattern.transmitter);
+    record.carrier_hz = when(like_code, s.carrier_hz + train.fit_phases().turns_per_step / step_s);
+    record.period_ms = when(like_code, std::round(10000 * step_s * train.placement.period()) / 10);
+    record.elements = reading.elements;
+}
+
 } // namespace
 
 //! Everything that is built from the settings.
 struct Receiver::Stages {
     Stages(const Settings& s, std::size_t window_samples)
-        : patterns(make_patterns(s.timings)), baseband(s.rate_hz, s.carrier_hz, window_samples),
-          mains_meter(s.rate_hz, s.carrier_hz, window_samples),
-          whole(s, patterns, baseband.size(), true),
-          latest(s, patterns, std::min(one_cycle_steps(patterns), baseband.size()), false)
+        : patterns(make_patterns(s.timings)),
+          filter(s.rate_hz, s.carrier_hz, step_s, window_samples),
+          mains_band(s.rate_hz, s.carrier_hz, window_samples),
+          whole(s, patterns, filter.size(), true),
+          latest(s, patterns, std::min(one_cycle_steps(patterns), filter.size()), false)
     {
         if (s.receiver == "auto")
-            crackle_filter.emplace(s.rate_hz, s.level_v, window_samples);
+            spike_filter.emplace(s.rate_hz, s.level_v, window_samples);
         if (s.receiver != "joint")
             converters.emplace(s.rate_hz, s.carrier_hz, s.level_v, window_samples);
     }
 
-    Code read(const Frame& frame, const Settings& s, Record& record);
-    bool deserves_second_reading() const;
-    Code read_latest() { return latest.read(input).code; }
-    void describe(const Reading& reading, const Settings& s, Record& record) const;
+    int read(const Frame& frame, const Settings& s, Record& record);
+    bool deserves_second_reading(const Reading& first) const;
 
-    const std::vector<Pattern> patterns;
-    std::optional<CrackleFilter> crackle_filter;
+    const std::vector<KeyingPattern> patterns;
+    std::optional<SpikeFilter> spike_filter;
     std::optional<Converters> converters;
-    Baseband baseband;
-    MainsMeter mains_meter;
+    EnvelopeFilter filter;
+    MainsBand mains_band;
     Reader whole, latest;
     Input input, second_input;
 };
 
-Code Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
+int Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
 {
     StageClock::mark_end_of("window");
-    const float* window = crackle_filter ? crackle_filter->clean(frame) : frame.samples;
+    const float* window = spike_filter ? spike_filter->clean(frame) : frame.samples;
     StageClock::mark_end_of("crackle");
-    const double gain = crackle_filter ? 1 : 1 / s.level_v;
+    const double gain = spike_filter ? 1 : 1 / s.level_v;
     input.is_linear = s.receiver != "nonlinear";
     if (input.is_linear) {
-        baseband.run(window, gain, input.envelope);
-        input.weights.assign(baseband.size(), 1);
+        filter.run(window, gain, input.envelope);
+        input.weights.assign(filter.size(), 1);
     } else {
         converters->run(window, input.envelope, input.weights);
     }
     StageClock::mark_end_of("baseband");
-    const Reading reading = whole.read(input);
+    const Reading first = whole.read(input);
     StageClock::mark_end_of("fit");
-    describe(reading, s, record);
-    if (const auto mains = mains_meter.measure(window, gain, whole.last_fit())) {
+    describe(first, whole.fit(), s, record);
+    if (const auto mains = mains_band.measure(window, gain, whole.fit())) {
         record.mains_hz = mains->frequency_hz;
-        record.mains_v = mains->amplitude * s.level_v;
+        record.mains_v = std::abs(mains->amplitude_v) * s.level_v;
     }
     StageClock::mark_end_of("mains");
 
-    if (reading.code != Code::none || !deserves_second_reading())
-        return reading.code;
-    const double noise_power = whole.last_fit().noise_power;
+    if (first.code != none || !deserves_second_reading(first))
+        return first.code;
+    const double residual_power = whole.fit().residual_power;
     second_input.is_linear = false;
     converters->run(frame.samples, second_input.envelope, second_input.weights);
     const Reading second = whole.read(second_input);
-    if (second.code != Code::none || whole.last_fit().noise_power < noise_power) {
-        describe(second, s, record);
+    if (second.code != none || whole.fit().residual_power < residual_power) {
+        describe(second, whole.fit(), s, record);
         std::swap(input, second_input);
     }
     return second.code;
 }
 
-// The converters alone do better in bursts and dense crackle, which leave the predictor too little
-// to go on, and in strong noise, where fitting a power line that is not there costs.
-bool Receiver::Stages::deserves_second_reading() const
+// The converters alone do better in bursts and dense spikes, which cannot be taken out one by one,
+// and in strong noise, where fitting a power line that is not there costs.
+bool Receiver::Stages::deserves_second_reading(const Reading& first) const
 {
-    const Fit& fit = whole.last_fit();
-    if (!crackle_filter)
-        return false;
-    if (crackle_filter->found_crackle())
-        return fit.noise_power > harmless_noise_power || !fit.bells.empty();
-    return fast_noise_power(fit.residual) > harmless_noise_power;
-}
-
-void Receiver::Stages::describe(const Reading& reading, const Settings& s, Record& record) const
-{
-    const Fit& fit = whole.last_fit();
-    const Placement& placement = fit.keying.placement;
-    record.reason = reading.reason;
-    record.margin_nats = reading.margin_nats;
-    record.impulses = fit.bells.size();
-    // A value holds the noise of both sides of the carrier, as a peak amplitude.
-    const double band_hz = 1 / (steps_per_independent_value * step_s);
-    record.noise_v = s.level_v * std::sqrt(fit.noise_power / 2 * noise_band_hz / band_hz);
-    record.amplitude_v =
-        when(reading.has_signal || reading.is_like_code, s.level_v * fit.keying.amplitude());
-    const bool like_code = reading.is_like_code;
-    record.nearest_code = like_code ? name(placement.pattern->code) : nullptr;
-    record.transmitter = when(like_code, placement.pattern->transmitter);
-    record.carrier_hz =
-        when(like_code,
-             s.carrier_hz +
-                 fit.keying.coherent_turns_per_step().value_or(fit.keying.turns_per_step) / step_s);
-    record.period_ms = when(like_code, std::round(10000 * step_s * placement.period()) / 10);
-    record.elements = reading.elements;
+    return spike_filter &&
+           (first.noise_power > harmless_noise_power || spike_filter->found_spikes());
 }
 
 Receiver::Receiver(const Settings& settings)
     : d_settings(validated(settings)),
       d_framer(settings.rate_hz, settings.window_s, settings.hop_s),
-      d_stages(std::make_unique<Stages>(settings, d_framer.size())),
-      d_cab(settings.confirm_s, settings.hold_s)
+      d_stages(std::make_unique<Stages>(settings, d_framer.size()))
 {
+    d_lamp.set_times(settings.confirm_s, settings.hold_s);
 }
 
 Receiver::~Receiver() = default;
@@ -181,11 +172,18 @@ void Receiver::configure(const Settings& settings)
         framer = d_framer.restarted(s.rate_hz, s.window_s, s.hop_s);
     d_stages = std::make_unique<Stages>(s, framer ? framer->size() : d_framer.size());
     if (framer || s.carrier_hz != old.carrier_hz)
-        d_cab.lose_code();
+        d_lamp.lose_code();
     if (framer)
         d_framer = std::move(*framer);
-    d_cab.set_times(s.confirm_s, s.hold_s);
+    d_lamp.set_times(s.confirm_s, s.hold_s);
     d_settings = s;
+}
+
+Aspect Receiver::aspect() const
+{
+    constexpr Aspect shown[] = {Aspect::red, Aspect::red_yellow, Aspect::yellow, Aspect::green};
+    const bool is_lost = d_lamp.shown() == none && d_lamp.last_shown() >= yellow;
+    return is_lost ? Aspect::white : shown[d_lamp.shown()];
 }
 
 Receiver::Record Receiver::receive(const Frame& frame)
@@ -198,16 +196,18 @@ Receiver::Record Receiver::receive(const Frame& frame)
     record.reason =
         reason(health == Health::valid && has_dropout(frame) ? Health::silence : health);
     if (record.reason) {
-        d_code = Code::none;
-        d_cab.lose_code();
+        d_code = none;
+        d_lamp.lose_code();
     } else {
         d_code = d_stages->read(frame, s, record);
-        const bool may_be_changing = d_code == Code::none && d_cab.shows_code();
-        d_cab.update(frame.end_s, d_code, may_be_changing ? d_stages->read_latest() : Code::none);
+        const bool may_be_changing = d_code == none && d_lamp.shown() != none;
+        d_lamp.update(frame.end_s, d_code,
+                      may_be_changing ? d_stages->latest.read(d_stages->input).code : none);
     }
     StageClock::mark_end_of("rereading");
-    record.code = name(d_code);
-    record.aspect = name(d_cab.aspect());
+    static constexpr const char* aspects[] = {"red", "red-yellow", "white", "yellow", "green"};
+    record.code = code_name(d_code);
+    record.aspect = aspects[static_cast<int>(aspect())];
     return record;
 }
 

@@ -3,11 +3,15 @@
 #pragma once
 
 #include "dsp/core/framer.h"
-#include "dsp/systems/alsn/aspect.h"
+#include "dsp/detect/code_holder.h"
+#include "dsp/systems/alsn/codes.h"
 
 #include <memory>
 
 namespace gr::trc::dsp::alsn {
+
+//! The lamp, from the most restrictive to the most permissive.
+enum class Aspect { red, red_yellow, white, yellow, green };
 
 //! Volts in; for each window the code, the cab's aspect and what a maintainer measures.
 class Receiver
@@ -34,8 +38,8 @@ public:
     }
 
     // Those of the last record.
-    Code code() const { return d_code; }
-    Aspect aspect() const { return d_cab.aspect(); }
+    int code() const { return d_code; }
+    Aspect aspect() const;
 
 private:
     struct Stages;
@@ -45,8 +49,8 @@ private:
     Settings d_settings;
     Framer d_framer;
     std::unique_ptr<Stages> d_stages;
-    CabSignal d_cab;
-    Code d_code = Code::none;
+    CodeHolder d_lamp;
+    int d_code = none;
 };
 
 } // namespace gr::trc::dsp::alsn
