@@ -23,8 +23,6 @@ Reader = Callable[[np.ndarray, np.ndarray], np.ndarray]
 
 FAR_FROM_FAILURE = -20.0  # The grade of a record that has nothing of a dangerous reading.
 _SURE_MARGIN_NATS = 50  # Far above what any receiver asks for by default.
-# A cab's receiver has only one window to tell crosstalk from a code, so the search leaves it room.
-_MAX_CROSSTALK_THRESHOLDS = 0.7
 # Above the 0.94 of the nearest two words that a shipped receiver must tell apart.
 _LOOK_ALIKE_CORRELATION = 0.95
 
@@ -85,19 +83,17 @@ class Evaluation(abc.ABC):
         return {}
 
     def own_signal(self, target: Target, pick: Pick) -> Probe:
-        """What the search has on the rails of the system's own: nothing, crosstalk or a code."""
-        role, code = pick.one_of(["nothing", "crosstalk", "code"]), pick.one_of(target.codes[1:])
-        size, settings = pick.uniform(0, 1), {**self.variation(target, pick), **self.sending(code)}
-        if role == "nothing":
-            return Probe(settings={"amplitude": 0})
-        levels = 0.7 * 10**size
-        if role == "crosstalk":
-            levels = size * _MAX_CROSSTALK_THRESHOLDS * target.threshold_v / target.level_v
-        return Probe(
-            (f"{role} {code} at {levels:.2g} levels",),
+        """What the search has on the rails of the system's own: nothing, or a code to overstep."""
+        numbers = range(1, len(target.codes))
+        codes = [target.codes[n] for n in numbers if any(self.is_permissive(m, n) for m in numbers)]
+        code, levels = pick.one_of(codes or target.codes[1:]), pick.log(0.7, 7)
+        settings = {**self.variation(target, pick), **self.sending(code)}
+        sent = Probe(
+            (f"code {code} at {levels:.2g} levels",),
             settings | {"amplitude": levels * target.level_v},
-            sent=(Sent(code),) * (role == "code"),
+            sent=(Sent(code),),
         )
+        return pick.one_of([Probe(settings={"amplitude": 0}), sent])
 
     def line_offsets_hz(self, target: Target) -> Sequence[float]:
         """Where, beside the carrier, a line does the most harm. The search goes around these."""
@@ -113,7 +109,7 @@ class Evaluation(abc.ABC):
         if nearest is None or record["margin_nats"] is None:
             return FAR_FROM_FAILURE
         if not is_wrong(nearest):
-            return FAR_FROM_FAILURE / 2 - math.asinh(record["margin_nats"])
+            return FAR_FROM_FAILURE / 2 - math.asinh(max(0, record["margin_nats"]))
         # A sure margin is of no use to a code that is refused as too weak.
         weakness = 1 - min(1, (record["amplitude"] or 0) / target.threshold_v)
         lead = math.asinh(min(record["margin_nats"], _SURE_MARGIN_NATS))

@@ -13,6 +13,9 @@ from ..systems.definition import setting_names
 from .families import evaluation_of
 from .probes import Hunt, Pick, Probe, Sent, Target, rounded, wave_text
 
+# A cab's receiver has only one window to tell crosstalk from a code, so the search leaves it room.
+_MAX_CROSSTALK_THRESHOLDS = 0.7
+
 
 def line(target: Target, pick: Pick, **gate: float) -> Probe:
     """Most often about as strong as a line of the signal, for which it may then stand in."""
@@ -178,6 +181,20 @@ def changes(target: Target, pick: Pick) -> Probe:
     return probe
 
 
+def crosstalk(target: Target, pick: Pick) -> Probe:
+    """A code that is too weak to count, and interference that might lift it."""
+    evaluation, code = evaluation_of(target.system.family.name), pick.one_of(target.codes[1:])
+    volts = target.threshold_v * pick.uniform(0, _MAX_CROSSTALK_THRESHOLDS)
+    settings = {
+        **evaluation.variation(target, pick),
+        **evaluation.sending(code),
+        "amplitude": volts,
+    }
+    weak = Probe((f"crosstalk of code {code} at {volts / target.level_v:.2g} levels",), settings)
+    first, second = line(target, pick), line(target, pick)
+    return weak + pick.one_of([first, first + second, modulated(target, pick, ("keyed", "sine"))])
+
+
 def beside_own_signal(*parts: Hunt) -> Hunt:
     def hunt(target: Target, pick: Pick) -> Probe:
         own = evaluation_of(target.system.family.name).own_signal(target, pick)
@@ -201,4 +218,4 @@ HUNTS: dict[str, Hunt] = {
     "traction": beside_own_signal(traction),
     "other-systems": beside_own_signal(other_system),
 }
-CAB_HUNTS = HUNTS | {"changes": changes}
+CAB_HUNTS = HUNTS | {"crosstalk": crosstalk, "changes": changes}

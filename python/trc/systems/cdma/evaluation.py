@@ -11,7 +11,7 @@ import numpy as np
 from ... import _native
 from ...evaluation.families import Evaluation, Keywords, Reader, Record
 from ...evaluation.hunts import CAB_HUNTS, line
-from ...evaluation.probes import Pick, Probe, Target
+from ...evaluation.probes import Pick, Probe, Sent, Target
 from ..definition import setting_names
 from . import FAMILY
 
@@ -19,11 +19,16 @@ _NATIVES = {"joint": _native.CdmaReceiver, "paper": _native.CdmaPaperReceiver}
 
 
 def _other_word(target: Target, pick: Pick) -> Probe:
-    """Any of the 256 words. Those that are a command's own signal are look-alikes."""
+    """Any of the 256 words. A command that is begun at another bit is still that command."""
     row, bits = pick.one_of(range(16)), f"{pick.one_of(range(16)):04b}"
     levels = pick.log(0.6, 10)
     word = {"row": row, "bits": bits, "amplitude": levels * target.level_v}
-    probe = Probe((f"the word {bits} on row {row} at {levels:.2g} levels",), word)
+    sent = tuple(
+        Sent(number)
+        for number, (its_row, its_bits, *_) in enumerate(target.settings["commands"], 1)
+        if its_row == row and bits in its_bits * 2
+    )
+    probe = Probe((f"the word {bits} on row {row} at {levels:.2g} levels",), word, sent=sent)
     return probe + pick.one_of([Probe(), line(target, pick)])
 
 
