@@ -52,6 +52,9 @@ double ModulatedCarrier::next()
         // Keeps a silent filter out of the slow subnormal numbers.
         const cdouble tiny(1e-100, 1e-100);
         cdouble envelope = tiny + (d_offset_turns ? amplitude * phasor(d_offset_turns) : amplitude);
+        // It starts settled: a rise from nothing would look like the edge of a pulse.
+        if (d_filter[0] == 0.0)
+            d_filter.fill(envelope);
         for (cdouble& state : d_filter)
             envelope = state += d_filter_gain * (envelope - state);
         value = (envelope * phasor(carrier_turns)).imag();
