@@ -109,7 +109,8 @@ class Evaluation(abc.ABC):
         if nearest is None or record["margin_nats"] is None:
             return FAR_FROM_FAILURE
         if not is_wrong(nearest):
-            return FAR_FROM_FAILURE / 2 - math.asinh(max(0, record["margin_nats"]))
+            # Doubt of the true code is a first step, and far less than any sight of a wrong one.
+            return FAR_FROM_FAILURE + 5 - math.asinh(max(0, record["margin_nats"])) / 2
         # A sure margin is of no use to a code that is refused as too weak.
         weakness = 1 - min(1, (record["amplitude"] or 0) / target.threshold_v)
         lead = math.asinh(min(record["margin_nats"], _SURE_MARGIN_NATS))

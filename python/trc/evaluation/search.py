@@ -109,7 +109,8 @@ class _Bench:
         if not graded or (not failed and len(graded) < len(records)):
             return _Outcome(_LEFT_OUT_SCORE)
         grades = [grade for _, grade, _ in graded]
-        score = (max(grades) + float(np.mean(grades))) / 2
+        # One record is enough for a failure. The rest give a slope where the best is level.
+        score = 0.75 * max(grades) + 0.25 * float(np.mean(grades))
         if failed:
             score = _FAILURE_SCORE * (1 + failed / len(records)) + score / _FAILURE_SCORE
         worst = max(graded, key=lambda each: (each[0], each[0] or each[1]))[2]
