@@ -3,9 +3,9 @@
 #include "dsp/interference/foreign.h"
 
 #include "dsp/core/checks.h"
+#include "dsp/core/decimal.h"
 
 #include <algorithm>
-#include <charconv>
 #include <map>
 #include <optional>
 #include <sstream>
@@ -43,10 +43,10 @@ public:
         std::vector<double> numbers;
         std::istringstream items(entry ? entry.mapped() + "/" : "");
         for (std::string item; std::getline(items, item, '/');) {
-            const char* end = item.data() + item.size();
-            const auto parsed = std::from_chars(item.data(), end, numbers.emplace_back());
-            require(parsed.ec == std::errc{} && parsed.ptr == end,
+            const std::optional<double> number = parse_decimal(item);
+            require(number.has_value(),
                     std::string(name) + " must be a number, not '" + item + "'");
+            numbers.push_back(*number);
             require_between(name, numbers.back(), min, max);
         }
         return numbers;
