@@ -22,17 +22,37 @@ def chips(row, bits):
     return np.repeat([int(bit) for bit in bits], 16) ^ np.tile(hadamard(16)[row] < 0, 4)
 
 
+def signs(word):
+    """The carrier's sign in each chip of a command or a (row, bits)."""
+    return np.cumprod(1 - 2 * chips(*WORDS.get(word, word)))
+
+
 def wave(word, t, phase=0.0):
     """A command or a (row, bits) at the times `t`. Command 0 is no signal."""
     if word == 0:
         return np.zeros(t.size)
-    signs = np.cumprod(1 - 2 * chips(*WORDS.get(word, word)))
-    return signs[np.floor(t * 240 + 1e-7).astype(int) % 64] * np.sin(2 * np.pi * 275 * t + phase)
+    chip = np.floor(t * 240 + 1e-7).astype(int) % 64
+    return signs(word)[chip] * np.sin(2 * np.pi * 275 * t + phase)
 
 
 def anywhere(rng, word, t):
     """The same, with a random timing and carrier phase."""
     return wave(word, t + rng.random(), rng.uniform(0, 2 * np.pi))
+
+
+def quick_changes(rng, t, shortest_s, longest_s, shared):
+    """Pieces of random commands, which share "nothing", the "carrier" or "carrier and chips"."""
+    volts, sent = np.zeros(t.size), []
+    start_s = -rng.uniform(0, shortest_s)
+    while start_s < t[-1]:
+        end_s = start_s + rng.uniform(shortest_s, longest_s)
+        piece = (t >= start_s) & (t < end_s)
+        sent.append(int(rng.integers(1, 17)))
+        delay_s = (rng.integers(64) + ("chips" not in shared) * rng.random()) / 240
+        turns = ("carrier" not in shared) * rng.random() - 275 * delay_s
+        volts[piece] = wave(sent[-1], t[piece] + delay_s, 2 * np.pi * turns)
+        start_s = end_s
+    return volts, sent
 
 
 def tone(rng, t, volts, hertz):

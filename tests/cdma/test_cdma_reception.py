@@ -41,6 +41,7 @@ INTERFERENCE = {
     "spikes": lambda rng: spikes(rng, 3, 1000) + tone(rng, T, 30, 250),
     "crackle": lambda rng: spikes(rng, 150, 30) + noise(T, 0.3, rng),
     "a pulse": lambda rng: (abs(T - rng.uniform(0, 0.6)) < 0.025) * (9 + tone(rng, T, 20, 230)),
+    "a weak pulse": lambda rng: (abs(T - rng.uniform(0, 0.6)) < 0.01) * tone(rng, T, 2, 290),
     "a track circuit": lambda rng: (8 * T % 1 < 0.5) * tone(rng, T, 3, 420),
     "crosstalk": lambda rng: 0.2 * anywhere(rng, 14, T),
     "an offset": lambda rng: 1000,

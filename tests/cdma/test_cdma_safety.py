@@ -5,7 +5,18 @@ import itertools
 
 import numpy as np
 import pytest
-from cdma_reference import ALL_WORDS, WORDS, anywhere, commands, decode, read_windows, tone, wave
+from cdma_reference import (
+    ALL_WORDS,
+    WORDS,
+    anywhere,
+    commands,
+    decode,
+    quick_changes,
+    read_windows,
+    signs,
+    tone,
+    wave,
+)
 from scipy.signal import butter, sosfilt
 from support import clock, noise
 
@@ -83,6 +94,48 @@ def test_a_command_that_comes_and_goes_makes_no_fourth(rng):
         windows.append(np.choose(part, [rng.uniform(1, 3) * anywhere(rng, c, T) for c in triple]))
     records = read_windows(window + noise(T, 0.7, rng) for window in windows)
     assert all(r.command in (None, *sent) for r, sent in zip(records, triples, strict=True))
+
+
+@pytest.mark.parametrize("noise_v", [0.02, 1])
+@pytest.mark.parametrize("shared", ["nothing", "carrier", "carrier and chips"])
+def test_quick_changes_make_no_command_that_was_not_sent(rng, shared, noise_v):
+    windows, sent = zip(
+        *(quick_changes(rng, T, 0.05, 0.3, shared) for _ in range(400)), strict=True
+    )
+    records = read_windows(window + noise(T, noise_v, rng) for window in windows)
+    assert all(r.command in (None, *pieces) for r, pieces in zip(records, sent, strict=True))
+
+
+@pytest.mark.parametrize("command", WORDS)
+def test_pieces_that_copy_a_command_but_for_a_few_chips_are_a_change(command):
+    # The worst case: pieces of other commands that follow it, with a few chips wrong.
+    wanted = np.tile(signs(command), 3)[:144]
+    others = np.array(
+        [
+            sign * np.tile(np.roll(signs(other), shift), 3)[:144]
+            for other in WORDS.keys() - {command}
+            for shift in range(64)
+            for sign in (1, -1)
+        ]
+    )
+    pieces = wanted.copy()
+    for first in range(0, 144, 24):
+        candidates = others[:, first : first + 24]
+        wrong = (candidates != wanted[first : first + 24]).sum(axis=1)
+        must_err = first in (24, 72, 96)
+        pieces[first : first + 24] = candidates[np.where(wrong < must_err, 99, wrong).argmin()]
+    (record,) = read_windows([pieces[(T * 240).astype(int)] * np.sin(2 * np.pi * 275 * T)])
+    assert record.command is None
+
+
+def test_no_command_follows_another_for_more_than_41_chips():
+    longest = 0
+    for one, other in itertools.combinations(WORDS, 2):
+        for shift in range(64):
+            alike = signs(one) * np.roll(signs(other), shift)
+            edges = np.flatnonzero(alike != np.roll(alike, 1))
+            longest = max(longest, np.diff(edges, append=edges[0] + 64).max())
+    assert longest == 41
 
 
 def test_two_commands_at_once_never_make_a_third(rng):

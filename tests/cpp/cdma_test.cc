@@ -64,18 +64,5 @@ TEST(Cdma, OverwhelmingInterferenceGivesNoOtherCommand)
     EXPECT_EQ(std::count(commands.begin(), commands.end(), 1), 0);
 }
 
-TEST(Cdma, ASubspaceRefusesAShapeThatItHolds)
-{
-    Envelope steady(window_samples, 1.0F), turning = steady, sum = steady;
-    shift_frequency(turning, 0.1);
-    add_scaled(sum, {0, 3}, turning);
-    Subspace subspace;
-    EXPECT_TRUE(subspace.add(steady));
-    EXPECT_TRUE(subspace.add(turning));
-    EXPECT_FALSE(subspace.add(sum));
-    subspace.remove_from(sum);
-    EXPECT_LT(energy(sum), 1e-8);
-}
-
 } // namespace
 } // namespace gr::trc::dsp::cdma

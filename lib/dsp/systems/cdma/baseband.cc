@@ -3,84 +3,107 @@
 #include "dsp/systems/cdma/baseband.h"
 
 #include "dsp/core/resampler.h"
-#include "dsp/core/simd.h"
-#include "dsp/core/tones.h"
 
-#include <cmath>
-#include <volk/volk.h>
+#include <algorithm>
 
 namespace gr::trc::dsp::cdma {
 namespace {
 
-constexpr double cutoff_hz = 135.0;
+constexpr double cutoff = 135 / baseband_rate_hz;
+constexpr double stop_hz = 179.0;
 constexpr double kaiser_beta = 7.7;
-constexpr double half_length_s = (window_s - 2 * word_s) / 2;
+constexpr int end_samples = 12; // Half the filter's length.
+constexpr int whole_samples = window_samples + 2 * end_samples;
+static_assert(whole_samples == static_cast<int>(baseband_rate_hz * window_s + 0.5));
+constexpr std::size_t max_lines = 64;
 
 } // namespace
 
-double filter_response(double delay_s)
-{
-    constexpr double fine_rate_hz = 16 * baseband_rate_hz;
-    static const int half = std::lround(half_length_s * fine_rate_hz);
-    static const auto taps = kaiser_low_pass(half, cutoff_hz / fine_rate_hz, kaiser_beta);
-    const long step = std::lround(delay_s * fine_rate_hz);
-    return std::abs(step) < half ? taps[half + step] : 0;
-}
-
 double filter_gain(double offset_hz)
 {
-    constexpr double step_s = 1 / (2 * baseband_rate_hz);
+    static const std::vector<float> taps = kaiser_low_pass(end_samples, cutoff, kaiser_beta);
     double gain = 1;
-    for (int step = 1; step * step_s < half_length_s; ++step)
-        gain += 2 * filter_response(step * step_s) * std::cos(two_pi * offset_hz * step * step_s);
-    return gain * 2 * cutoff_hz * step_s;
+    for (int n = 1; n < end_samples; ++n)
+        gain += 2 * taps[end_samples + n] * std::cos(two_pi * n * offset_hz / baseband_rate_hz);
+    return 2 * cutoff * gain;
+}
+
+double chip_gain(double offset_hz)
+{
+    const double angle = pi * offset_hz / chip_rate_hz;
+    return filter_gain(offset_hz) * (angle == 0 ? 1 : std::sin(angle) / angle);
 }
 
 double independent_share()
 {
     static const double share = [] {
         double sum = 0;
-        for (int index = -word_samples / 2; index < word_samples / 2; ++index)
-            sum += std::pow(filter_gain(index * line_spacing_hz), 2);
+        for (int line = -word_samples / 2; line < word_samples / 2; ++line)
+            sum += square(filter_gain(line * line_spacing_hz));
         return sum / word_samples;
     }();
     return share;
 }
 
-double energy(const Envelope& wave)
+Wave tone_wave(double offset_hz, double sweep_hz_per_s)
 {
-    return inner(wave, wave).real();
+    Wave wave(window_samples);
+    wave.set_phasors(Phase::about(word_s, offset_hz, sweep_hz_per_s, baseband_rate_hz));
+    return wave;
 }
 
-cfloat inner(const Envelope& reference, const Envelope& wave, int first, int count)
+Wave spike_wave(double sample)
 {
-    cfloat sum;
-    volk_32fc_x2_conjugate_dot_prod_32fc(&sum, &wave[first], &reference[first], count);
-    return sum;
+    constexpr int steps = 16;
+    constexpr int half = steps * end_samples;
+    static const std::vector<float> taps = kaiser_low_pass(half, cutoff / steps, kaiser_beta);
+    const int peak = std::lround(sample * steps);
+    Wave wave(window_samples);
+    for (int n = 0; n < window_samples; ++n)
+        wave.re[n] = std::abs(n * steps - peak) < half ? taps[half + n * steps - peak] : 0;
+    return wave;
 }
 
-cfloat inner(const Envelope& reference, const Envelope& wave)
+FrontEnd::FrontEnd(std::size_t size, double rate_hz)
+    : d_rate_hz(rate_hz), d_pace(window_s * rate_hz / size), d_spectrum(size, rate_hz),
+      d_downconverter({size, whole_samples, window_s, carrier_hz, stop_hz}, filter_gain),
+      d_estimator(size, rate_hz), d_scaled(size)
 {
-    return inner(reference, wave, 0, static_cast<int>(wave.size()));
 }
 
-TRC_VECTORISED void add_scaled(Envelope& wave, cfloat gain, const Envelope& part)
+const Band& FrontEnd::run(const float* samples, double gain)
 {
-    cfloat* sums = wave.data();
-    const cfloat* parts = part.data();
-    const std::size_t count = wave.size();
-#pragma omp simd
-    for (std::size_t index = 0; index < count; ++index)
-        sums[index] += gain * parts[index];
+    std::transform(samples, samples + d_scaled.size(), d_scaled.begin(),
+                   [gain](float sample) { return static_cast<float>(sample * gain); });
+    cut_band();
+    return d_band;
 }
 
-void shift_frequency(Envelope& wave, double offset_hz, double sweep_hz_per_s)
+double FrontEnd::remove_impulses(double min_peak)
 {
-    std::array<float, window_samples> real, imag;
-    write_phasors(real.data(), imag.data(), window_samples,
-                  Phase::about(word_s, offset_hz, sweep_hz_per_s, baseband_rate_hz));
-    for (int index = 0; index < window_samples; ++index)
-        wave[index] *= cfloat(real[index], imag[index]);
+    d_estimator.estimate(d_scaled.data(), d_spectrum, d_impulses);
+    auto& pulses = d_impulses.pulses;
+    const auto spared = [&](const Impulse& pulse) {
+        return !pulse.fits || pulse.peak_v() <= min_peak;
+    };
+    pulses.erase(std::remove_if(pulses.begin(), pulses.end(), spared), pulses.end());
+    if (d_impulses.peak_v() <= min_peak)
+        return 0;
+    d_impulses.add_to(d_scaled.data(), d_rate_hz, -1);
+    cut_band();
+    return d_impulses.peak_v();
+}
+
+void FrontEnd::cut_band()
+{
+    d_spectrum.analyse(d_scaled.data());
+    Wave whole(whole_samples);
+    d_downconverter.run(d_spectrum.bins(), whole);
+    d_band.wave = whole.part(end_samples, window_samples);
+
+    d_spectrum.find_lines(d_band.lines, max_lines);
+    for (Line& line : d_band.lines)
+        line.frequency_hz = line.frequency_hz / d_pace - carrier_hz;
 }
 
 } // namespace gr::trc::dsp::cdma

@@ -34,7 +34,7 @@ const char* reason(Verdict verdict)
 
 void require_band(double rate_hz)
 {
-    require_between("rate", rate_hz, 1000, highest_rate_hz, "Hz for the CDMA cab signal");
+    require_between("rate", rate_hz, min_rate_hz, highest_rate_hz, "Hz for the CDMA cab signal");
 }
 
 void check(const cdma_input_settings& settings)

@@ -23,6 +23,8 @@ enum class Verdict {
 //! The reason that a record gives, or nullptr for a command received.
 const char* reason(Verdict verdict);
 
+inline constexpr double min_rate_hz = 1000;
+
 void require_band(double rate_hz);
 void check(const cdma_input_settings& settings);
 

@@ -5,7 +5,6 @@
 #include <algorithm>
 #include <cmath>
 #include <cstdint>
-#include <numeric>
 #include <volk/volk.h>
 
 namespace gr::trc::dsp::cdma {
@@ -16,16 +15,6 @@ constexpr int line_count = 2 * top_line + 1;
 constexpr int timings = 4 * chips_per_word;
 //! A word that the interference would swallow nearly whole must not win by rounding.
 constexpr double min_kept_share = 0.05;
-
-//! The Fourier coefficient of the word's rectangular chips.
-cdouble line_of(const std::array<int, chips_per_word>& signs, int line)
-{
-    const double half_chip_rad = pi * line / chips_per_word;
-    cdouble sum;
-    for (int chip = 0; chip < chips_per_word; ++chip)
-        sum += 1.0 * signs[chip] * std::polar(1.0, -half_chip_rad * (2 * chip + 1));
-    return sum * (line == 0 ? 1 : std::sin(half_chip_rad) / half_chip_rad) / (1.0 * chips_per_word);
-}
 
 std::vector<Word> with_all_other_signals(std::vector<Word> words)
 {
@@ -39,35 +28,36 @@ std::vector<Word> with_all_other_signals(std::vector<Word> words)
     return words;
 }
 
-//! The greatest of a value for each timing, between timings by a parabola.
-Match peak_of(const std::vector<float>& values)
+} // namespace
+
+Peak circular_peak(const float* values, int count)
 {
     std::uint16_t top = 0;
-    volk_32f_index_max_16u(&top, values.data(), timings);
-    const double before = values[(top + timings - 1) % timings];
-    const double after = values[(top + 1) % timings];
+    volk_32f_index_max_16u(&top, values, count);
+    const double before = values[(top + count - 1) % count];
+    const double after = values[(top + 1) % count];
     const double bend = 2.0 * values[top] - before - after;
     const double offset = bend > 0 ? (after - before) / (2 * bend) : 0;
-    Match match;
-    match.delay_words = (top + offset) / timings;
-    match.explained = values[top] + offset * (after - before) / 4;
-    return match;
+    return {(top + offset) / count, values[top] + offset * (after - before) / 4};
 }
-
-} // namespace
 
 Correlator::Correlator(const std::vector<Word>& commands)
     : d_commands(static_cast<int>(commands.size())), d_to_lines(word_samples),
       d_to_wave(word_samples, true), d_to_timings(timings, true), d_squares(timings)
 {
-    std::array<double, line_count> gains{};
-    for (int index = 0; index < line_count; ++index)
-        gains[index] = filter_gain((index - top_line) * line_spacing_hz);
+    // A word's lines are the DFT of its signs, times the spectrum of a chip half a chip late.
+    Lines chip;
+    for (int line = -top_line; line <= top_line; ++line)
+        chip[line + top_line] = chip_gain(line * line_spacing_hz) / chips_per_word *
+                                phasor(-0.5 * line / chips_per_word);
+    ComplexFft dft(chips_per_word);
     for (const Word word : with_all_other_signals(commands)) {
         Entry entry{word, {}, {}, 0};
-        const auto signs = carrier_signs(word);
+        std::copy_n(carrier_signs(word).begin(), chips_per_word, dft.input());
+        const cfloat* sums = dft.run();
         for (int index = 0; index < line_count; ++index) {
-            entry.lines[index] = line_of(signs, index - top_line) * gains[index];
+            entry.lines[index] =
+                chip[index] * sums[(index - top_line + chips_per_word) % chips_per_word];
             entry.magnitudes[index] = std::abs(entry.lines[index]);
             entry.power += power(entry.lines[index]);
         }
@@ -80,44 +70,40 @@ double Correlator::line_power(int entry, int line) const
     return power(d_entries[entry].lines[line + top_line]);
 }
 
-Envelope Correlator::wave(const Match& match)
+Wave Correlator::wave(const Match& match)
 {
-    cfloat* spectrum = d_to_wave.input();
-    std::fill_n(spectrum, word_samples, cfloat());
-    const double step_rad = -two_pi * match.delay_words;
-    const cdouble step = std::polar(1.0, step_rad);
-    cdouble delay = std::polar(1.0, -top_line * step_rad);
+    const cdouble step = phasor(-match.delay_words);
+    cdouble delay = phasor(top_line * match.delay_words);
     for (int line = -top_line; line <= top_line; ++line, delay *= step)
-        spectrum[(line + word_samples) % word_samples] =
+        d_to_wave.input()[(line + word_samples) % word_samples] =
             d_entries[match.entry].lines[line + top_line] * cfloat(delay);
-    d_to_wave.run();
-    Envelope window(window_samples);
-    for (int index = 0; index < window_samples; ++index)
-        window[index] = d_to_wave.output()[index % word_samples];
+    const cfloat* word = d_to_wave.run();
+    Wave window(window_samples);
+    for (int n = 0; n < window_samples; ++n)
+        window.set(n, word[n % word_samples]);
     return window;
 }
 
-Correlator::Lines Correlator::lines_of(const Envelope& wave)
+Correlator::Lines Correlator::lines_of(const Wave& wave, const Wave& mixer)
 {
     cfloat* folded = d_to_lines.input();
-    std::copy_n(wave.begin(), word_samples, folded);
-    for (std::size_t index = word_samples; index < wave.size(); ++index)
-        folded[index - word_samples] += wave[index];
-    d_to_lines.run();
+    for (int n = 0; n < word_samples; ++n)
+        folded[n] = wave[n] * mixer[n] + wave[n + word_samples] * mixer[n + word_samples];
+    const cfloat* spectrum = d_to_lines.run();
     Lines lines;
-    const cfloat* spectrum = d_to_lines.output();
     std::copy_n(spectrum + word_samples - top_line, top_line, lines.begin());
     std::copy_n(spectrum, top_line + 1, lines.begin() + top_line);
     return lines;
 }
 
-void Correlator::load(const Envelope& residual, const Subspace& interference)
+void Correlator::load(const Wave& residual, const UpdatingLeastSquares& interference,
+                      double offset_hz)
 {
-    d_samples = static_cast<int>(residual.size());
-    d_residual = lines_of(residual);
+    const Wave mixer = tone_wave(-offset_hz);
+    d_residual = lines_of(residual, mixer);
     d_interference.clear();
-    for (const Envelope& direction : interference.basis())
-        d_interference.push_back(lines_of(direction));
+    for (std::size_t i = 0; i < interference.size(); ++i)
+        d_interference.push_back(lines_of(interference.column(i), mixer));
 }
 
 const std::vector<float>& Correlator::correlate(const Entry& entry, const Lines& lines)
@@ -125,7 +111,6 @@ const std::vector<float>& Correlator::correlate(const Entry& entry, const Lines&
     // Starting the lines at bin 0 turns the phase of each result, which squaring hides.
     cfloat* products = d_to_timings.input();
     volk_32fc_x2_multiply_conjugate_32fc(products, lines.data(), entry.lines.data(), line_count);
-    std::fill(products + line_count, products + timings, cfloat());
     d_to_timings.run();
     volk_32fc_magnitude_squared_32f(d_squares.data(), d_to_timings.output(), timings);
     return d_squares;
@@ -140,32 +125,32 @@ std::vector<Match> Correlator::shortlist(std::size_t count)
             lost[index] += power(direction[index]);
 
     // No timing does better than all lines in phase, which rules out most words unseen.
-    struct Prospect {
+    struct Candidate {
         int entry;
         double kept_energy, bound;
     };
-    std::vector<Prospect> prospects;
+    std::vector<Candidate> candidates;
     for (const Entry& entry : d_entries) {
         float in_phase = 0, lost_energy = 0;
         for (int index = 0; index < line_count; ++index) {
             in_phase += entry.magnitudes[index] * magnitudes[index];
             lost_energy += entry.magnitudes[index] * entry.magnitudes[index] * lost[index];
         }
-        const double whole = entry.power * d_samples;
+        const double whole = entry.power * window_samples;
         const double kept = std::max(whole - lost_energy, min_kept_share * whole);
-        prospects.push_back({static_cast<int>(prospects.size()), kept, in_phase * in_phase / kept});
+        candidates.push_back(
+            {static_cast<int>(candidates.size()), kept, in_phase * in_phase / kept});
     }
-    std::sort(prospects.begin(), prospects.end(),
+    std::sort(candidates.begin(), candidates.end(),
               [](const auto& one, const auto& other) { return one.bound > other.bound; });
 
     std::vector<Match> best;
-    for (const Prospect& prospect : prospects) {
-        if (best.size() == count && prospect.bound <= best.back().explained)
+    for (const Candidate& candidate : candidates) {
+        if (best.size() == count && candidate.bound <= best.back().explained)
             break;
-        Match match = peak_of(correlate(d_entries[prospect.entry], d_residual));
-        match.entry = prospect.entry;
-        match.explained /= prospect.kept_energy;
-        match.amplitude = std::sqrt(match.explained / prospect.kept_energy);
+        const Peak peak =
+            circular_peak(correlate(d_entries[candidate.entry], d_residual).data(), timings);
+        const Match match{candidate.entry, peak.turns, peak.value / candidate.kept_energy};
         const auto worse = [&](const Match& other) { return other.explained < match.explained; };
         best.insert(std::find_if(best.begin(), best.end(), worse), match);
         best.resize(std::min(best.size(), count));
@@ -176,7 +161,7 @@ std::vector<Match> Correlator::shortlist(std::size_t count)
 Match Correlator::fit(int entry)
 {
     const Entry& word = d_entries[entry];
-    const auto whole = static_cast<float>(word.power * d_samples);
+    const auto whole = static_cast<float>(word.power * window_samples);
     std::vector<float> kept(timings, whole);
     for (const Lines& direction : d_interference)
         volk_32f_x2_subtract_32f(kept.data(), kept.data(), correlate(word, direction).data(),
@@ -186,11 +171,8 @@ Match Correlator::fit(int entry)
         kept[timing] = std::max(kept[timing], static_cast<float>(min_kept_share) * whole);
         explained[timing] /= kept[timing];
     }
-    Match match = peak_of(explained);
-    const long nearest = std::lround(match.delay_words * timings + timings) % timings;
-    match.entry = entry;
-    match.amplitude = std::sqrt(match.explained / kept[nearest]);
-    return match;
+    const Peak peak = circular_peak(explained.data(), timings);
+    return {entry, peak.turns, peak.value};
 }
 
 } // namespace gr::trc::dsp::cdma

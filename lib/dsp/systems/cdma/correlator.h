@@ -2,21 +2,33 @@
 
 #pragma once
 
-#include "dsp/core/fft.h"
-#include "dsp/systems/cdma/subspace.h"
+#include "dsp/core/least_squares.h"
+#include "dsp/systems/cdma/baseband.h"
 
 namespace gr::trc::dsp::cdma {
+
+//! The greatest of some values around a circle, between them by a parabola.
+struct Peak {
+    double turns;
+    double value;
+};
+Peak circular_peak(const float* values, int count);
 
 //! One word at its best timing.
 struct Match {
     int entry = 0;          //!< The word's place in the dictionary
     double delay_words = 0; //!< From the wave's first sample to the start of a word
     double explained = 0;   //!< By how much fitting the word lowers the residual energy
-    double amplitude = 0;
 };
 
-//! Correlates one or two words of baseband with every signal that the generator can make,
-//! at every timing and carrier phase.
+/*!
+ * Correlates a window with every signal that the generator can make, at every timing and carrier
+ * phase. With w a word, y the window and P the projection that removes the interference:
+ *
+ *     explained = |w^H P y|^2 / |P w|^2
+ *
+ * A word repeats, so this takes one inverse DFT of its lines for all timings.
+ */
 class Correlator
 {
 public:
@@ -30,10 +42,10 @@ public:
     double line_power(int entry, int line) const;
 
     //! A window of the word, at unit amplitude.
-    Envelope wave(const Match& match);
+    Wave wave(const Match& match);
 
-    //! Sets the wave to search, from which `interference` has been removed.
-    void load(const Envelope& residual, const Subspace& interference);
+    //! Sets P y, the orthonormal columns that P removes, and the carrier's offset.
+    void load(const Wave& residual, const UpdatingLeastSquares& interference, double offset_hz);
 
     //! The `count` best words, best first. Quick: it takes the share of a word that goes
     //! with the interference to be the same at every timing.
@@ -55,7 +67,7 @@ private:
         double power;
     };
 
-    Lines lines_of(const Envelope& wave);
+    Lines lines_of(const Wave& wave, const Wave& mixer);
     //! The squared correlation with an entry at each timing, valid until the next call.
     const std::vector<float>& correlate(const Entry& entry, const Lines& lines);
 
@@ -64,7 +76,6 @@ private:
     ComplexFft d_to_lines, d_to_wave, d_to_timings;
     std::vector<float> d_squares;
 
-    int d_samples = 0;
     Lines d_residual{};
     std::vector<Lines> d_interference;
 };

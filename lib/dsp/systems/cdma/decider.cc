@@ -3,7 +3,6 @@
 #include "dsp/systems/cdma/decider.h"
 
 #include <algorithm>
-#include <cmath>
 #include <numeric>
 
 namespace gr::trc::dsp::cdma {
@@ -12,106 +11,81 @@ namespace {
 //! Noise alone gives some command this ratio less than once in 1e10 windows.
 constexpr double min_snr = 40.0;
 //! Beyond this the limit is the distortion of the line, which is not noise.
-constexpr double greatest_trusted_snr = 400.0;
-//! The lead that a word needs when it is read alone.
+constexpr double max_trusted_snr = 400.0;
+//! The lead that an unassigned word needs to be named.
 constexpr double min_word_margin_nats = 3.0;
 //! Log odds against any one signal that is no command, before listening.
 constexpr double unassigned_prior_nats = 10.0;
 //! Three times the carrier's error with a clock off by 0.1 %, and room for noise.
-constexpr double greatest_offset_hz = 1.1;
-//! Of a word's energy, what must be left once the interference has taken all it can explain.
+constexpr double max_offset_hz = 1.1;
+//! Of a word's energy, what must be left once the tones have taken all they can explain.
 constexpr double min_visible_share = 0.4;
 //! Lets a word through beside crosstalk of a third of its amplitude.
-constexpr double max_grid_share = 0.2;
-//! Of the whole window's amplitude, what each word must show alone.
-constexpr double min_half_share = 0.65;
-//! What noise, and a level or clock that wanders, can gain by fitting the two words apart.
-constexpr double split_nats = 12.0;
-constexpr double split_share = 0.04;
+constexpr double max_repeating_share = 0.2;
 constexpr std::size_t contestants = 6;
 
-Envelope part_of(const Envelope& wave, int first, int count)
-{
-    return Envelope(wave.begin() + first, wave.begin() + first + count);
-}
-
-//! Whether every two bits of `rest` plus the fitted word hold at least half of that word.
-bool steady(const Envelope& rest, const Envelope& word, cfloat gain)
+//! Whether every two bits of the window hold at least half of the word.
+bool is_steady(const Wave& word, const Wave& misfit)
 {
     constexpr int stretch = word_samples / 2;
     for (int first = 0; first + stretch <= window_samples; first += stretch / 2) {
-        const cfloat change = inner(word, rest, first, stretch) / inner(word, word, first, stretch);
-        if ((change * std::conj(gain)).real() < -0.5 * power(gain))
+        const Wave part = word.part(first, stretch);
+        if (dot(part, misfit.part(first, stretch)).real() < -energy(part) / 2)
             return false;
     }
     return true;
 }
 
-//! Whether the tones look like the lines of a second word, or like the rest of a signal of which
-//! this word is only a part. Two mains harmonics lie on the lines' grid, so two are excused.
-bool tones_are_a_signal(const Separation& interference, double amplitude, double word_power)
+/*!
+ * The energy that repeats with the word and is not the word: a second word, or the rest of a signal
+ * of which this word is only a part. Noise does not repeat, so it cannot pass for this, nor this
+ * for noise. Tones on the word's lines count, but for two, which may be the mains' harmonics.
+ */
+double repeating_energy(const Decision& decision, const Wave& rest)
 {
-    std::vector<double> powers;
-    for (const Tone& tone : interference.tones) {
+    std::vector<double> energies;
+    for (const Tone& tone : decision.tones) {
         const double off_grid_hz =
-            std::remainder(tone.offset_hz - interference.carrier_offset_hz, line_spacing_hz);
-        if (std::abs(off_grid_hz) < 0.5 && tone.amplitude < amplitude)
-            powers.push_back(square(tone.amplitude));
+            std::remainder(tone.offset_hz - decision.carrier_offset_hz, line_spacing_hz);
+        if (std::abs(off_grid_hz) < 0.5 && tone.amplitude < decision.amplitude)
+            energies.push_back(square(tone.amplitude) * window_samples);
     }
-    std::sort(powers.begin(), powers.end());
-    powers.resize(powers.size() - std::min<std::size_t>(powers.size(), 2));
-    return std::accumulate(powers.begin(), powers.end(), 0.0) > max_grid_share * word_power;
+    std::sort(energies.begin(), energies.end());
+    energies.resize(energies.size() - std::min<std::size_t>(energies.size(), 2));
+
+    const double shared =
+        2 * dot(rest.part(0, word_samples), rest.part(word_samples, word_samples)).real();
+    const double scatter =
+        (energy(rest) - shared) / std::sqrt(window_samples * independent_share());
+    return std::accumulate(energies.begin(), energies.end(), std::max(shared - 4 * scatter, 0.0));
 }
 
 } // namespace
 
 Decider::Decider(const std::vector<Word>& commands)
-    : d_correlator(commands), d_spectrum(window_samples)
+    : d_correlator(commands), d_changes(commands), d_spectrum(window_samples)
 {
 }
 
-Decider::Contest Decider::contest(const Envelope& window, const std::vector<Envelope>& shapes,
-                                  int first, int count)
-{
-    Contest result;
-    for (const Envelope& shape : shapes)
-        result.interference.add(part_of(shape, first, count));
-    result.residual = part_of(window, first, count);
-    result.interference.remove_from(result.residual);
-
-    d_correlator.load(result.residual, result.interference);
-    for (const Match& rough : d_correlator.shortlist(contestants))
-        result.matches.push_back(d_correlator.fit(rough.entry));
-    std::sort(result.matches.begin(), result.matches.end(),
-              [](const auto& one, const auto& other) { return one.explained > other.explained; });
-
-    const double explained = result.matches.front().explained;
-    result.unexplained = energy(result.residual) - explained;
-    const double free_samples = count * independent_share() - result.interference.size() - 2;
-    result.noise_energy = std::max({result.unexplained / std::max(free_samples, 1.0),
-                                    explained / greatest_trusted_snr, d_min_noise_energy});
-    return result;
-}
-
-double Decider::margin_nats(const Contest& contest, const Match& match, double prior_nats) const
+double Decider::margin_nats(const std::vector<Match>& matches, double noise,
+                            double prior_nats) const
 {
     const auto log_odds = [&](const Match& word) {
-        return word.explained / contest.noise_energy -
-               (d_correlator.is_command(word.entry) ? 0 : prior_nats);
+        return word.explained / noise - (d_correlator.is_command(word.entry) ? 0 : prior_nats);
     };
     // A command that missed the shortlist does no better than the last word on it.
-    double rival = contest.matches.back().explained / contest.noise_energy;
-    for (const Match& other : contest.matches)
-        if (other.entry != match.entry)
-            rival = std::max(rival, log_odds(other));
-    return log_odds(match) - rival;
+    double rival = matches.back().explained / noise;
+    for (std::size_t i = 1; i < matches.size(); ++i)
+        rival = std::max(rival, log_odds(matches[i]));
+    return log_odds(matches.front()) - rival;
 }
 
-double Decider::noise_at_lines(const Envelope& rest, int entry)
+double Decider::noise_at_lines(const Wave& rest, int entry)
 {
-    constexpr int reach = 6; // bins on either side of a line
-    std::copy(rest.begin(), rest.end(), d_spectrum.input());
+    for (int n = 0; n < window_samples; ++n)
+        d_spectrum.input()[n] = rest[n];
     d_spectrum.run();
+    constexpr int reach = 6; // bins on either side of a line
     double noise = 0, weight = 0;
     for (int line = -Correlator::top_line; line <= Correlator::top_line; ++line) {
         const double line_power = d_correlator.line_power(entry, line);
@@ -124,90 +98,61 @@ double Decider::noise_at_lines(const Envelope& rest, int entry)
     return noise / weight;
 }
 
-bool Decider::each_word_agrees(const Envelope& window, const std::vector<Envelope>& shapes,
-                               const Contest& whole)
-{
-    const Match& match = whole.matches.front();
-    double unexplained = 0;
-    double noise_energy = 0;
-    // One change of command leaves the first word or the last untouched. The middle one catches
-    // a command that came and went.
-    constexpr int middle = word_samples / 2;
-    for (const int first : {0, word_samples, middle}) {
-        const Contest half = contest(window, shapes, first, word_samples);
-        const Match same = d_correlator.fit(match.entry);
-        // The prior forgives what noise does to a weak word; a strong one must win unaided.
-        const double strength = same.explained / half.noise_energy / greatest_trusted_snr;
-        const double prior_nats =
-            d_correlator.is_command(match.entry)
-                ? unassigned_prior_nats * std::clamp(2 - 2.5 * strength, 0.0, 1.0)
-                : 0;
-        if (margin_nats(half, same, prior_nats) < min_word_margin_nats ||
-            same.explained < min_snr / 3 * half.noise_energy ||
-            same.amplitude < min_half_share * match.amplitude)
-            return false;
-        if (first != middle) {
-            unexplained += half.unexplained;
-            noise_energy += half.noise_energy / 2;
-        }
-    }
-    // Two words that were free to differ in everything must not fit much better than one.
-    const double by_chance = (split_nats + 1.5 * whole.interference.size()) * noise_energy;
-    return whole.unexplained - unexplained < by_chance + split_share * match.explained;
-}
-
 Decision Decider::decide(const Band& band, double min_amplitude, double min_margin_nats)
 {
-    // Single precision leaves about this much of the input behind in any fit.
-    d_min_noise_energy = std::max(1e-12 * energy(band.wave), 1e-30);
+    d_separator.separate(band, min_amplitude, d_correlator);
+    std::vector<Match> matches = d_correlator.shortlist(contestants);
+    for (Match& match : matches)
+        match = d_correlator.fit(match.entry);
+    std::sort(matches.begin(), matches.end(),
+              [](const auto& one, const auto& other) { return one.explained > other.explained; });
+    const Match& match = matches.front();
+    const Wave word = d_correlator.wave(match);
+    const WordFit fit = d_separator.fit(word);
 
     Decision decision;
-    decision.interference = d_separator.separate(band, min_amplitude, d_correlator);
-    const double offset_hz = decision.interference.carrier_offset_hz;
-    Envelope window = band.wave;
-    shift_frequency(window, -offset_hz);
-    std::vector<Envelope> shapes = decision.interference.shapes;
-    for (Envelope& shape : shapes)
-        shift_frequency(shape, -offset_hz);
-
-    Contest whole = contest(window, shapes, 0, window_samples);
-    const Match match = whole.matches.front();
-    const Envelope word = d_correlator.wave(match);
-    Envelope kept = word;
-    whole.interference.remove_from(kept);
-    const cfloat gain =
-        inner(kept, whole.residual) / static_cast<float>(std::max(energy(kept), 1e-3));
-    Envelope rest = whole.residual;
-    add_scaled(rest, -gain, kept);
-    decision.noise_energy =
-        energy(rest) / (window_samples * independent_share() - whole.interference.size() - 2);
-    const double noise_energy = std::max(whole.noise_energy, noise_at_lines(rest, match.entry));
-
-    decision.match = match;
+    decision.entry = match.entry;
     decision.word = d_correlator.word_of(match.entry);
-    decision.margin_nats = margin_nats(whole, match, unassigned_prior_nats);
+    decision.amplitude = std::abs(fit.gain);
+    decision.carrier_offset_hz = d_separator.carrier_offset_hz();
+    decision.tones = d_separator.tones();
+    decision.has_impulse = d_separator.has_spike();
+    decision.noise_energy =
+        energy(fit.rest) / (window_samples * independent_share() - d_separator.column_count() - 2);
+
+    // Both relative to the word's carrier, and the misfit also to its gain.
+    Wave rest = tone_wave(-decision.carrier_offset_hz);
+    Wave misfit(window_samples);
+    add_scaled(misfit, std::conj(fit.gain) / (power(fit.gain) + 1e-30F), rest);
+    multiply(misfit, misfit, d_separator.misfit(fit, band));
+    multiply(rest, rest, fit.rest);
+    // Single precision leaves about 1e-12 of the input's energy behind in any fit.
+    const double noise = std::max({decision.noise_energy, match.explained / max_trusted_snr,
+                                   1e-12 * energy(band.wave), 1e-30});
+    const double min_energy = min_snr * std::max(noise, noise_at_lines(rest, match.entry));
+    decision.margin_nats = margin_nats(matches, noise, unassigned_prior_nats);
 
     const bool is_command = d_correlator.is_command(match.entry);
-    const bool is_weak = match.amplitude < min_amplitude;
-    const bool is_visible = energy(kept) >= min_visible_share * energy(word);
-    const bool level_is_audible = is_visible && energy(kept) >= 2 * min_snr * noise_energy;
+    const bool is_weak = decision.amplitude < min_amplitude;
+    const bool is_visible = fit.visible_energy >= min_visible_share * energy(fit.word);
+    const bool level_is_audible = is_visible && fit.visible_energy >= 2 * min_energy;
     const Verdict nothing = level_is_audible ? Verdict::no_signal : Verdict::too_noisy;
     const auto doubt = [&](Verdict verdict) { return is_weak ? nothing : verdict; };
-    if (match.explained < min_snr * noise_energy || !is_visible)
+    if (match.explained < min_energy || !is_visible)
         decision.verdict = nothing;
-    else if (!steady(rest, word, gain))
+    else if (!is_steady(word, misfit))
         decision.verdict = doubt(Verdict::changing);
     else if (is_command ? decision.margin_nats < min_margin_nats
-                        : margin_nats(whole, match, 0) < min_word_margin_nats)
+                        : margin_nats(matches, noise, 0) < min_word_margin_nats)
         decision.verdict = doubt(Verdict::ambiguous);
-    else if (tones_are_a_signal(decision.interference, match.amplitude,
-                                match.explained / window_samples))
+    else if (repeating_energy(decision, rest) > max_repeating_share * match.explained)
         decision.verdict = doubt(Verdict::ambiguous);
-    else if (!each_word_agrees(window, shapes, whole))
+    else if (d_changes.lead_nats(decision.word, match.delay_words, misfit) <
+             ChangeRival::change_nats)
         decision.verdict = doubt(Verdict::changing);
     else if (!is_command)
         decision.verdict = doubt(Verdict::unassigned_word);
-    else if (std::abs(offset_hz) > greatest_offset_hz)
+    else if (std::abs(decision.carrier_offset_hz) > max_offset_hz)
         decision.verdict = doubt(Verdict::wrong_carrier);
     else
         decision.verdict = is_weak ? Verdict::below_level : Verdict::received;

@@ -2,6 +2,7 @@
 
 #pragma once
 
+#include "dsp/systems/cdma/changes.h"
 #include "dsp/systems/cdma/commands.h"
 #include "dsp/systems/cdma/separator.h"
 
@@ -10,11 +11,14 @@ namespace gr::trc::dsp::cdma {
 //! What one window of baseband says. Amplitudes are in units of the level.
 struct Decision {
     Verdict verdict = Verdict::no_signal;
-    Match match; //!< The likeliest word
+    int entry = 0; //!< Of the likeliest word; a command's is its place in the table.
     Word word;
-    double margin_nats = 0;  //!< Log odds of that word over the next likeliest
-    double noise_energy = 0; //!< In each independent sample
-    Separation interference;
+    double amplitude = 0;
+    double carrier_offset_hz = 0;
+    double margin_nats = 0;  //!< Log odds of that word over the next likeliest.
+    double noise_energy = 0; //!< In each independent sample.
+    std::vector<Tone> tones;
+    bool has_impulse = false;
 
     bool is_doubtful() const
     {
@@ -28,10 +32,14 @@ struct Decision {
     }
 };
 
-//! Decides which command a window holds, if any.
-//!
-//! Every word is fitted beside the same interference, with all amplitudes free. So however
-//! the interference was chosen, only noise can lift another word above the one sent.
+/*!
+ * Decides which command a window holds, if any. With N the noise energy of a sample, a word's
+ *
+ *     log odds = explained / N - (10 nats if it is no command)
+ *
+ * Every word is fitted beside the same interference, with all amplitudes free. So however that was
+ * chosen, only noise can lift another word above the one sent.
+ */
 class Decider
 {
 public:
@@ -40,26 +48,14 @@ public:
     Decision decide(const Band& band, double min_amplitude, double min_margin_nats);
 
 private:
-    //! The words that best fit one or both words of the window, best first.
-    struct Contest {
-        std::vector<Match> matches;
-        Envelope residual;
-        Subspace interference;
-        double unexplained = 0;
-        double noise_energy = 0;
-    };
-
-    Contest contest(const Envelope& window, const std::vector<Envelope>& shapes, int first,
-                    int count);
-    double margin_nats(const Contest& contest, const Match& match, double prior_nats) const;
-    double noise_at_lines(const Envelope& rest, int entry);
-    bool each_word_agrees(const Envelope& window, const std::vector<Envelope>& shapes,
-                          const Contest& whole);
+    double margin_nats(const std::vector<Match>& matches, double noise, double prior_nats) const;
+    //! The noise where the word has its power.
+    double noise_at_lines(const Wave& rest, int entry);
 
     Correlator d_correlator;
     Separator d_separator;
+    ChangeRival d_changes;
     ComplexFft d_spectrum;
-    double d_min_noise_energy = 0;
 };
 
 } // namespace gr::trc::dsp::cdma

@@ -4,7 +4,6 @@
 
 #include "dsp/core/framer.h"
 #include "dsp/core/health.h"
-#include "dsp/systems/cdma/baseband.h"
 #include "dsp/systems/cdma/commands.h"
 #include "dsp/systems/cdma/filters.h"
 

@@ -41,31 +41,30 @@ void Receiver::configure(const Settings& settings)
 
 Decision Receiver::decide(const Frame& frame)
 {
-    const auto decide_in = [this](const Band& band) {
+    StageClock::mark_end_of("window");
+    const Band& band = d_front_end.run(frame.samples, 1 / d_settings.level_v);
+    const auto decide_in_band = [&] {
         StageClock::mark_end_of("baseband");
         Decision decision =
             d_decider.decide(band, d_settings.level_fraction, d_settings.margin_nats);
         StageClock::mark_end_of("fit");
         return decision;
     };
-    StageClock::mark_end_of("window");
-    Decision first = decide_in(d_front_end.run(frame.samples, 1 / d_settings.level_v));
-    if (!first.is_doubtful() && !first.interference.has_impulse)
+    const Decision first = decide_in_band();
+    if (!first.is_doubtful() && !first.has_impulse)
         return first;
 
-    // Taking impulses out beforehand comes second, since a stretch of a word can pass for one.
-    const double word_peak = first.verdict == Verdict::received ? first.match.amplitude : 1;
-    const Band* cleaned = d_front_end.without_impulses(min_impulse_ratio * word_peak);
+    // Taking impulses out comes second, since a stretch of a word can pass for one.
+    const double word_peak = first.verdict == Verdict::received ? first.amplitude : 1;
+    const double impulse_peak = d_front_end.remove_impulses(min_impulse_ratio * word_peak);
     StageClock::mark_end_of("impulses");
-    if (!cleaned)
+    if (impulse_peak == 0)
         return first;
-    Decision second = decide_in(*cleaned);
-    second.interference.has_impulse = true;
-    const bool is_simpler = second.verdict == first.verdict &&
-                            second.interference.shapes.size() < first.interference.shapes.size();
-    const bool is_sound = !second.is_doubtful() &&
-                          d_front_end.impulse_peak() > min_impulse_ratio * second.match.amplitude;
-    return is_sound && (first.is_doubtful() || is_simpler) ? second : first;
+    Decision second = decide_in_band();
+    second.has_impulse = true;
+    const bool is_valid =
+        !second.is_doubtful() && impulse_peak > min_impulse_ratio * second.amplitude;
+    return is_valid && (first.is_doubtful() || second.verdict == first.verdict) ? second : first;
 }
 
 Receiver::Record Receiver::read(const Frame& frame)
@@ -80,24 +79,24 @@ Receiver::Record Receiver::read(const Frame& frame)
         return record;
 
     const Decision decision = decide(frame);
-    record.has_impulse = decision.interference.has_impulse;
+    record.has_impulse = decision.has_impulse;
     record.reason = reason(decision.verdict);
     if (decision.holds_word()) {
         set_word(record, decision.word);
-        record.carrier_hz = d_front_end.input_hz(decision.interference.carrier_offset_hz);
+        record.carrier_hz = d_front_end.input_hz(decision.carrier_offset_hz);
     }
     if (decision.verdict == Verdict::received)
-        set_command(record, d_settings.commands, decision.match.entry);
+        set_command(record, d_settings.commands, decision.entry);
     if (decision.verdict != Verdict::no_signal && decision.verdict != Verdict::too_noisy) {
-        set_amplitude(record, decision.match.amplitude * level_v, level_v);
+        set_amplitude(record, decision.amplitude * level_v, level_v);
         record.margin_nats = decision.margin_nats;
     }
 
     // A complex amplitude holds twice the power of the real signal that it stands for.
     record.noise_v =
         level_v * std::sqrt(decision.noise_energy / 2 * noise_band_hz / baseband_rate_hz);
-    for (const Tone& tone : decision.interference.tones)
-        if (const double gain = d_front_end.gain(tone.offset_hz); gain > 0.05)
+    for (const Tone& tone : decision.tones)
+        if (const double gain = filter_gain(tone.offset_hz); gain > 0.05)
             record.tones.push_back({static_cast<float>(d_front_end.input_hz(tone.offset_hz)),
                                     static_cast<float>(tone.amplitude * level_v / gain)});
     return record;

@@ -3,9 +3,7 @@
 #pragma once
 
 #include "dsp/core/framer.h"
-#include "dsp/systems/cdma/commands.h"
 #include "dsp/systems/cdma/decider.h"
-#include "dsp/systems/cdma/front_end.h"
 
 namespace gr::trc::dsp::cdma {
 

@@ -20,6 +20,8 @@ inline constexpr int bit_patterns = 1 << bits_per_word;
 inline constexpr double word_s = chips_per_word / chip_rate_hz;
 //! A word sent without end has spectral lines this far apart.
 inline constexpr double line_spacing_hz = 1.0 / word_s;
+//! The input that a reading rests on: two words, and the length of the receive filter.
+inline constexpr double window_s = 0.6;
 
 //! Four bits, the most significant sent first, and the Walsh row that spreads them.
 struct Word {
