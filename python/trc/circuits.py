@@ -95,8 +95,8 @@ class Request:
         return len(self._systems) == 1 and not self._systems[0].missing_settings(self._asked[0])
 
     def search(self, *, of_everything: bool = False) -> Search:
-        others = built_in_systems() if of_everything else []
         asking = {system.family.name for system in self._systems}
+        others = [s for s in built_in_systems() if of_everything and s.family.name not in asking]
         return Search([*others, *self._systems], dict.fromkeys(asking, self._asked))
 
     def circuits(self, surveys: Mapping[int, Survey | None]) -> list[Circuit]:

@@ -9,6 +9,8 @@ from surveyed import RATE, comb, during, tone
 
 from gnuradio.trc import _native
 from gnuradio.trc.surveying import tally
+from gnuradio.trc.surveying.plan import plan_for
+from gnuradio.trc.systems import load_system
 
 T = clock(10)
 MAINS_V = {1: 0.07, 3: 0.024, 5: 0.014, 7: 0.01, 9: 0.008}
@@ -44,6 +46,13 @@ def test_a_converter_is_told_from_the_mains(hertz):
 def test_the_fifth_harmonic_of_a_motor_is_not_the_mains():
     found = surveyed(comb(T, 10, {1: 3, 5: 0.1, 7: 0.05}) + noise(T, 0.01))
     assert (found.mains_hz, found.converter.fundamental_hz) == (None, pytest.approx(10, abs=0.01))
+
+
+def test_mains_that_starts_and_a_motor_that_speeds_up_are_no_modulated_carriers():
+    late = surveyed(comb(T, 50.1, MAINS_V) * during(T, 3.4, 10) + noise(T, 0.001))
+    assert late.mains_hz == pytest.approx(50.1, abs=0.02)
+    motor = surveyed(comb(T, 20 + 0.7 * T, {1: 3, 2: 0.1, 3: 0.1, 5: 0.1}) + noise(T, 0.01))
+    assert motor.converter.fundamental_hz == pytest.approx(23.5, abs=1)
 
 
 def test_a_converter_that_sweeps_has_its_range_and_its_times():
@@ -97,7 +106,7 @@ def test_a_cab_window_comes_apart_into_what_was_put_in():
     mains = comb(t, 50.1, {1: 2, 3: 0.5, 5: 0.3})
     other, pulse = tone(t, 0.4, 333), 3.0 * during(t, 1.2, 1.25)
     volts = code + mains + other + pulse + noise(t, 0.01)
-    parts = _native.cab_components(volts, RATE, "alsn", 25, 0.2)
+    parts = _native.cab_components(volts, RATE, plan_for(load_system("alsn")).search, 25, 12.5, 0.2)
     np.testing.assert_allclose(parts.sum(axis=0), volts, atol=1e-5)
     for row, wave, share in ((0, code, 0.3), (2, mains, 0.02), (3, other, 0.1), (4, pulse, 0.2)):
         assert np.std(parts[row] - wave) < share * np.std(wave)

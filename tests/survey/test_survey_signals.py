@@ -83,6 +83,48 @@ def test_a_look_alike_is_no_signal(lure, noise_v):
     assert trc.survey(lure(t) + noise(t, noise_v), RATE).signals == []
 
 
+def shifted(t, carrier, shift, modulation):
+    hertz = carrier + np.where(modulation * t % 1 < 0.5, shift, -shift)
+    return np.cos(2 * np.pi * np.cumsum(hertz) * t[1])
+
+
+def stepped(t, carrier, baud):
+    quarters = np.cumsum([1, 3, 2, 0, 1, 1, 2, 2])[(baud * t).astype(int) % 8]
+    return np.cos(2 * np.pi * (carrier * t + quarters / 4))
+
+
+@pytest.mark.parametrize("rate", [5000, 8000])
+@pytest.mark.parametrize(
+    "carrier",
+    [
+        lambda t: shifted(t, 580, 11, 12),
+        lambda t: shifted(t, 580, 11, 8),
+        lambda t: shifted(t, 648, 30, 12),
+        lambda t: stepped(t, 996, 12),
+        lambda t: stepped(t, 640, 16),
+        lambda t: shifted(t, 470, 9, 23.5),
+        lambda t: stepped(t, 1177.9, 4.9),
+        lambda t: keyed(t, 1, 1104, 12),
+        lambda t: tone(t, 1, 528) * (12 * t % 1 < 0.25),
+        lambda t: tone(t, 1, 860) * (8 * t % 1 < 0.75),
+        lambda t: keyed(t, 1, 1700.3, 7.3),
+    ],
+)
+def test_the_sidebands_and_aliases_of_any_carrier_are_no_circuit_and_no_converter(carrier, rate):
+    t = clock(6, rate)
+    found = trc.survey(carrier(t) + noise(t, 0.002), rate, "trc")
+    assert (found.signals, found.converter, found.mains_hz) == ([], None, None)
+
+
+def test_a_circuit_and_the_mains_are_found_beside_a_carrier_of_no_known_system():
+    t = clock(10)
+    volts = shifted(t, 650, 11, 12) + keyed(t, 0.1, 480, 12) + tone(t, 0.5, 50.1)
+    found = trc.survey(volts + noise(t, 0.01), RATE, "trc")
+    assert (circuits(found), found.converter) == ([(480, 12)], None)
+    assert found.mains_hz == pytest.approx(50.1, abs=0.01)
+    assert [x.frequency_hz for x in found.tones] == [pytest.approx(650, abs=12.1)]
+
+
 def test_the_edges_of_a_strong_signal_are_no_further_signals_and_no_interference():
     t = clock(10)
     found = trc.survey(keyed(t, 1.2, 420, 12) + noise(t, 0.002), RATE)

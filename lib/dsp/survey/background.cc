@@ -67,6 +67,7 @@ std::optional<HarmonicSeries> find_converter(const std::vector<Line>& lines)
 
 //! A steady converter is measured over the whole section, and one that sweeps in each window.
 void follow_converter(const Scan& scan, const std::vector<Line>& lines,
+                      const std::vector<Sighting>& signals,
                       const std::optional<HarmonicSeries>& mains,
                       const std::optional<HarmonicSeries>& steady, float min_v, Section& section)
 {
@@ -75,7 +76,7 @@ void follow_converter(const Scan& scan, const std::vector<Line>& lines,
     });
     std::vector<std::optional<HarmonicSeries>> found;
     for (const Scan::Window& window : scan.windows()) {
-        std::vector<Line> rest = without(foreign_lines(window.lines, section.sightings), mains);
+        std::vector<Line> rest = without(foreign_lines(window.lines, signals), mains);
         rest.erase(std::remove_if(rest.begin(), rest.end(),
                                   [&](const Line& line) {
                                       return std::abs(line.amplitude_v) < min_v ||
@@ -137,10 +138,11 @@ void list_tones(const Scan& scan, const std::vector<Line>& lines, bool has_sweep
 
 } // namespace
 
-void describe_background(const Scan& scan, Spectrum& whole, Section& section)
+void describe_background(const Scan& scan, Section& section)
 {
     std::vector<float> samples_v = scan.samples_v();
     take_impulses(scan, section, samples_v);
+    Spectrum whole(samples_v.size(), scan.rate_hz());
     whole.analyse(samples_v.data());
 
     std::vector<Line> lines;
@@ -148,6 +150,13 @@ void describe_background(const Scan& scan, Spectrum& whole, Section& section)
     const float min_v =
         lines.empty() ? min_line_v : min_share_of_strongest * std::abs(lines[0].amplitude_v);
     lines = foreign_lines(without_skirts(lines), section.sightings);
+    // The sidebands of a carrier of no known system are no interference. It is listed as one tone.
+    std::vector<Sighting> signals = find_modulated(scan, lines);
+    lines = foreign_lines(lines, signals);
+    for (const Sighting& carrier : signals)
+        if (carrier.carrier_hz < background_top_hz)
+            section.tones.push_back({carrier.carrier_hz, carrier.amplitude_v, 0});
+    signals.insert(signals.end(), section.sightings.begin(), section.sightings.end());
     for (Line& line : lines)
         line.error_hz = std::hypot(line.error_hz, mains_drift / 3 * line.frequency_hz);
     const auto drop_lines = [&lines](const auto& is_unwanted) {
@@ -173,7 +182,7 @@ void describe_background(const Scan& scan, Spectrum& whole, Section& section)
                std::abs(line.sweep_hz_per_s) > max_swept_bins * square(whole.bin_hz());
     });
     const std::optional<HarmonicSeries> steady = find_converter(lines);
-    follow_converter(scan, lines, mains, steady, min_v, section);
+    follow_converter(scan, lines, signals, mains, steady, min_v, section);
     const bool has_sweep =
         std::any_of(section.moments.begin(), section.moments.end(), [&](const Moment& moment) {
             return moment.converter_hz &&

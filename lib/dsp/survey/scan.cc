@@ -5,6 +5,8 @@
 #include "dsp/core/quantile.h"
 #include "dsp/core/resampler.h"
 
+#include <numeric>
+
 namespace gr::trc::dsp::survey {
 
 namespace {
@@ -15,15 +17,17 @@ constexpr std::size_t max_lines = 96;
 
 std::size_t working_size(std::size_t size, double window_s, double top_hz)
 {
-    const std::size_t least = fast_fft_size(std::lround(top_hz / Resampler::flat_share * window_s));
-    return size < 1.3 * least ? size : least;
+    const std::size_t min_size =
+        fast_fft_size(std::lround(top_hz / Resampler::flat_share * window_s));
+    return size < 1.3 * min_size ? size : min_size;
 }
 
 Scan::Scan(std::vector<float> samples_v, std::size_t window_size, double window_s)
     : d_samples_v(std::move(samples_v)), d_window_size(window_size), d_window_s(window_s),
-      d_spectrum(window_size, rate_hz()), d_windows(d_samples_v.size() / window_size),
-      d_steady_v2(d_spectrum.bin_count())
+      d_spectrum(window_size, rate_hz()), d_whole(d_samples_v.size(), rate_hz()),
+      d_windows(d_samples_v.size() / window_size), d_steady_v2(d_spectrum.bin_count())
 {
+    d_whole.analyse(d_samples_v.data());
     ImpulseEstimator estimator(window_size, rate_hz());
     std::vector<float> cleaned_v;
     const float* next = d_samples_v.data();
@@ -60,6 +64,18 @@ float Scan::steady_floor_v2(double frequency_hz, double half_band_hz) const
 {
     return median({d_steady_v2.begin() + bin(frequency_hz - half_band_hz),
                    d_steady_v2.begin() + bin(frequency_hz + half_band_hz) + 1});
+}
+
+double Scan::spread_v(double centre_hz, double half_band_hz, int parts) const
+{
+    const auto edge = [&](int part) {
+        const double hz = centre_hz + half_band_hz * (2.0 * part / parts - 1);
+        return d_whole.power_v2() + std::lround(hz / d_whole.bin_hz());
+    };
+    std::vector<float> powers_v2;
+    for (int part = 0; part < parts; ++part)
+        powers_v2.push_back(std::accumulate(edge(part), edge(part + 1), 0.0F));
+    return std::sqrt(parts * median(powers_v2) / hann_noise_bins);
 }
 
 float Scan::noise_v(double frequency_hz, double half_band_hz) const

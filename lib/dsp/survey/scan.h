@@ -8,10 +8,13 @@
 
 namespace gr::trc::dsp::survey {
 
+//! Interference is described up to here, which holds the mains' 27th harmonic.
+inline constexpr double background_top_hz = 1400;
+
 //! Samples of a window at a rate that keeps everything up to `top_hz`; never more than it has.
 std::size_t working_size(std::size_t size, double window_s, double top_hz);
 
-//! A section at one rate, with the spectrum of each of its windows.
+//! A section at one rate, with its spectrum and that of each of its windows.
 class Scan
 {
 public:
@@ -26,6 +29,7 @@ public:
 
     const std::vector<float>& samples_v() const { return d_samples_v; }
     const std::vector<Window>& windows() const { return d_windows; }
+    const Spectrum& whole() const { return d_whole; }
     std::size_t window_size() const { return d_window_size; }
     double window_s() const { return d_window_s; }
     double rate_hz() const { return d_window_size / d_window_s; }
@@ -37,6 +41,8 @@ public:
     float steady_v2(double frequency_hz) const { return d_steady_v2[bin(frequency_hz)]; }
     //! What steady_v2() reads between the lines.
     float steady_floor_v2(double frequency_hz, double half_band_hz) const;
+    //! The amplitude of what fills a band, leaving out lines that lie in a minority of its parts.
+    double spread_v(double centre_hz, double half_band_hz, int parts) const;
     //! The noise between the lines, as volts rms in noise_band_hz.
     float noise_v(double frequency_hz, double half_band_hz) const;
 
@@ -44,7 +50,7 @@ private:
     std::vector<float> d_samples_v;
     std::size_t d_window_size;
     double d_window_s;
-    Spectrum d_spectrum;
+    Spectrum d_spectrum, d_whole;
     std::vector<Window> d_windows;
     std::vector<float> d_steady_v2;
 };

@@ -24,23 +24,34 @@ struct Reading {
     }
 };
 
-enum class System { track, alsn, cdma };
+/*!
+ * Where a signal's lines lie, and how great they can be. Its edges make them fall as
+ *
+ *     line / amplitude <= min(top_share, corner_hz / |offset from the carrier|)
+ */
+struct Skirt {
+    double top_share = 1;
+    double corner_hz = 0;
+    double spacing_hz = 0;    //!< 0 where the lines are closer than a window can tell.
+    double spacing_error = 0; //!< As a share.
+    double null_hz = 0;       //!< The rate of its chips, if any, whose multiples are weaker.
+};
 
 //! A signal that its own receiver has confirmed. Measurements are medians over the readings.
 struct Sighting {
-    System system = System::track;
+    int search = 0; //!< The place in the survey's list of the one that found it.
     double nominal_carrier_hz = 0;
     std::optional<double> nominal_modulation_hz;
     float carrier_hz = 0;
     std::optional<float> modulation_hz;
     float amplitude_v = 0;
     std::vector<Reading> readings;
+    Skirt skirt;
 
     template <class Visit>
     void fields(Visit&& visit) const
     {
-        constexpr const char* families[] = {"trc", "alsn", "cdma"};
-        visit("family", families[static_cast<int>(system)]);
+        visit("search", search);
         visit("nominal_carrier_hz", nominal_carrier_hz);
         visit("nominal_modulation_hz", nominal_modulation_hz);
         visit("carrier_hz", carrier_hz);

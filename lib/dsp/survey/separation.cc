@@ -15,8 +15,8 @@ namespace gr::trc::dsp::survey {
 namespace {
 
 constexpr std::size_t min_samples = 64;
-constexpr double alsn_half_band_hz = 14;
-constexpr double cdma_half_band_hz = 150;
+// The filter is 3 dB down at 0.77 of its width.
+constexpr double width_over_half_band = 1.2;
 
 void subtract(std::vector<float>& from_v, const std::vector<float>& part_v)
 {
@@ -42,7 +42,8 @@ std::vector<float> band_of(const std::vector<float>& samples_v, double rate_hz, 
 } // namespace
 
 std::array<std::vector<float>, 6> take_cab_window_apart(const std::vector<float>& window_v,
-                                                        double rate_hz, const Sighting& signal)
+                                                        double rate_hz, const Sighting& signal,
+                                                        double half_band_hz)
 {
     require_rate(rate_hz);
     const std::size_t size = window_v.size();
@@ -68,8 +69,7 @@ std::array<std::vector<float>, 6> take_cab_window_apart(const std::vector<float>
     subtract(rest_v, mains_v);
     subtract(rest_v, lines_v);
 
-    signal_v = band_of(rest_v, rate_hz, signal.carrier_hz,
-                       signal.system == System::alsn ? alsn_half_band_hz : cdma_half_band_hz);
+    signal_v = band_of(rest_v, rate_hz, signal.carrier_hz, width_over_half_band * half_band_hz);
     subtract(rest_v, signal_v);
     return parts;
 }

@@ -16,6 +16,7 @@ namespace gr::trc::dsp::survey {
  * is.
  */
 std::array<std::vector<float>, 6> take_cab_window_apart(const std::vector<float>& window_v,
-                                                        double rate_hz, const Sighting& signal);
+                                                        double rate_hz, const Sighting& signal,
+                                                        double half_band_hz);
 
 } // namespace gr::trc::dsp::survey

@@ -5,10 +5,6 @@
 #include "dsp/core/checks.h"
 #include "dsp/core/health.h"
 #include "dsp/survey/background.h"
-#include "dsp/survey/cab_search.h"
-#include "dsp/survey/ownership.h"
-#include "dsp/survey/track_search.h"
-#include "dsp/systems/alsn/codes.h"
 
 #include <numeric>
 
@@ -16,29 +12,23 @@ namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr double sideband_room_hz = 45;
 constexpr double shortest_window_s = 0.05;
 constexpr double min_window_samples = 32;
 
-const Settings& checked(const Settings& settings)
+const Surveyor::Settings& checked(const Surveyor::Settings& settings)
 {
     require_rate(settings.rate_hz);
     require_between("window", settings.window_s,
                     std::max(shortest_window_s, min_window_samples / settings.rate_hz), 1, "s");
     require_volts("full_scale", settings.full_scale_v);
-    require_frequencies("carrier", settings.carriers_hz);
-    require_frequencies("modulation", settings.modulations_hz, 100);
-    require_frequencies("carrier", settings.alsn_carriers_hz);
-    alsn::make_patterns(settings.timings);
     return settings;
 }
 
-double top_hz(const Settings& settings)
+double top_hz(const Surveyor::Searches& searches, double rate_hz)
 {
     double top_hz = background_top_hz;
-    for (const double carrier_hz : settings.carriers_hz)
-        if (carrier_hz < settings.rate_hz / 2)
-            top_hz = std::max(top_hz, carrier_hz + sideband_room_hz);
+    for (const auto& search : searches)
+        top_hz = std::max(top_hz, search->top_hz(rate_hz));
     return top_hz;
 }
 
@@ -79,26 +69,14 @@ void restore(Section& section, float rms_v, double start_s)
     *section.noise_v *= rms_v;
 }
 
-void keep(std::optional<Sighting> sighting, Section& section)
-{
-    if (sighting)
-        section.sightings.push_back(std::move(*sighting));
-}
-
-Spectrum whole_spectrum(const Scan& scan)
-{
-    Spectrum spectrum(scan.samples_v().size(), scan.rate_hz());
-    spectrum.analyse(scan.samples_v().data());
-    return spectrum;
-}
-
 } // namespace
 
-Surveyor::Surveyor(const Settings& settings)
-    : d_settings(checked(settings)),
+Surveyor::Surveyor(const Settings& settings, Searches searches)
+    : d_settings(checked(settings)), d_searches(std::move(searches)),
       d_window_s(Framer::window_size(settings.rate_hz, settings.window_s) / settings.rate_hz),
       d_framer(settings.rate_hz, d_window_s, d_window_s),
-      d_resampler(d_framer.size(), working_size(d_framer.size(), d_window_s, top_hz(settings)))
+      d_resampler(d_framer.size(),
+                  working_size(d_framer.size(), d_window_s, top_hz(d_searches, settings.rate_hz)))
 {
 }
 
@@ -151,30 +129,22 @@ Section Surveyor::analyse() const
         moment.end_s = (i + 1) * d_window_s;
     }
 
-    // All but the TRC-4 carriers are looked for at a lower rate.
     const std::size_t low_size = working_size(wide_size, d_window_s, background_top_hz);
-    const double split_hz = low_size < wide_size ? background_top_hz - sideband_room_hz : INFINITY;
     std::vector<float> low_v(count * low_size);
     Resampler(wide_v.size(), low_v.size()).run(wide_v.data(), low_v.data());
-    const Scan low(std::move(low_v), low_size, d_window_s);
-    Spectrum whole = whole_spectrum(low);
+    Scans scans{Scan(std::move(low_v), low_size, d_window_s), std::nullopt, d_settings.rate_hz};
+    if (low_size < wide_size)
+        scans.wide.emplace(std::move(wide_v), wide_size, d_window_s);
 
-    section.sightings = find_circuits(low, whole, d_settings, 0, split_hz);
-    if (low_size < wide_size) {
-        const Scan wide(std::move(wide_v), wide_size, d_window_s);
-        for (const Sighting& sighting :
-             find_circuits(wide, whole_spectrum(wide), d_settings, split_hz, INFINITY))
-            section.sightings.push_back(sighting);
+    for (std::size_t i = 0; i < d_searches.size(); ++i) {
+        for (Sighting& sighting : d_searches[i]->find(scans)) {
+            sighting.search = i;
+            sighting.skirt = d_searches[i]->skirt(sighting.modulation_hz.value_or(0));
+            section.sightings.push_back(std::move(sighting));
+        }
     }
-    drop_aliases(section.sightings, d_settings.rate_hz);
-    for (const double carrier_hz : d_settings.alsn_carriers_hz)
-        if (can_hold_alsn(low.rate_hz(), carrier_hz))
-            keep(find_alsn(low, whole, d_settings, carrier_hz), section);
-    if (!d_settings.commands.empty() && can_hold_cdma(low.rate_hz()))
-        keep(find_cdma(low, whole, d_settings), section);
-
-    describe_background(low, whole, section);
-    restore(section, rms_v, d_end_s - low.duration_s());
+    describe_background(scans.low, section);
+    restore(section, rms_v, d_end_s - scans.low.duration_s());
     return section;
 }
 

@@ -4,26 +4,38 @@
 
 #include "dsp/core/framer.h"
 #include "dsp/core/resampler.h"
-#include "dsp/survey/section.h"
-#include "dsp/survey/settings.h"
+#include "dsp/survey/search.h"
 
 namespace gr::trc::dsp::survey {
 
 /*!
  * Finds the signals and the interference of a recording, section by section, in constant memory.
- * A section is a run of sound windows: damage ends it, and is a section of its own.
+ * A section is a run of valid windows: damage ends it, and is a section of its own.
  */
 class Surveyor
 {
 public:
-    using Settings = survey::Settings;
+    struct Settings {
+        double rate_hz = 5000;
+        double window_s = 1;
+        double full_scale_v = 0;
+
+        template <class Visit>
+        void fields(Visit&& visit)
+        {
+            visit("rate", rate_hz, "Sample rate, Hz.");
+            visit("window", window_s, "The step of time, s; less than 1 only for shorter input.");
+            visit("full_scale", full_scale_v, "Where the input clips, V; 0 if unknown.");
+        }
+    };
+    using Searches = std::vector<std::shared_ptr<Search>>;
     using Record = Section;
 
     static constexpr std::size_t section_windows = 12;
     //! Enough for one reading of any receiver, so that none is lost between two sections.
     static constexpr std::size_t shared_windows = 3;
 
-    explicit Surveyor(const Settings& settings);
+    explicit Surveyor(const Settings& settings, Searches searches = {});
 
     const Settings& settings() const { return d_settings; }
     double window_s() const { return d_window_s; }
@@ -45,10 +57,11 @@ private:
     Section analyse() const;
 
     Settings d_settings;
+    Searches d_searches;
     double d_window_s;
     Framer d_framer;
     Resampler d_resampler;
-    std::vector<float> d_samples_v; //!< The latest sound windows, at the working rate.
+    std::vector<float> d_samples_v; //!< The latest valid windows, at the working rate.
     std::size_t d_fresh_windows = 0;
     double d_end_s = 0;
 };

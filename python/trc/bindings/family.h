@@ -5,6 +5,7 @@
 
 #include "binders.h"
 #include "blocks/system_blocks.h"
+#include "dsp/survey/search.h"
 
 namespace gr::trc::bindings {
 
@@ -23,6 +24,15 @@ py::class_<Generator> bind_family_generator(py::module_& module, const char* nam
     py::class_<Generator> bound = bind_generator<Generator>(module, name);
     bind_block<system_source<Generator>>(bound, "Block", "A system's signal, in volts.");
     return bound;
+}
+
+//! A function from keywords to the family's part of a survey.
+template <class Search>
+void bind_survey_search(py::module_& module, const char* name)
+{
+    module.def(name, [](const py::kwargs& keywords) -> std::shared_ptr<dsp::survey::Search> {
+        return std::make_shared<Search>(from_keywords<typename Search::Settings>(keywords));
+    });
 }
 
 } // namespace gr::trc::bindings

@@ -23,15 +23,15 @@ Samples push_spectra(Spectrogram& spectrogram, const Samples& samples)
 }
 
 //! An array of shape (6, samples), in the order of the track receiver's components.
-Samples cab_components(const Samples& window, double rate_hz, const std::string& family,
-                       float carrier_hz, float amplitude_v)
+Samples cab_components(const Samples& window, double rate_hz, const Search& search,
+                       float carrier_hz, double half_band_hz, float amplitude_v)
 {
     Sighting signal;
-    signal.system = family == "alsn" ? System::alsn : System::cdma;
+    signal.skirt = search.skirt(0);
     signal.carrier_hz = carrier_hz;
     signal.amplitude_v = amplitude_v;
-    const auto parts =
-        take_cab_window_apart({window.data(), window.data() + window.size()}, rate_hz, signal);
+    const auto parts = take_cab_window_apart({window.data(), window.data() + window.size()},
+                                             rate_hz, signal, half_band_hz);
     Samples array({parts.size(), parts[0].size()});
     float* next = array.mutable_data();
     for (const std::vector<float>& part : parts)
@@ -43,9 +43,13 @@ Samples cab_components(const Samples& window, double rate_hz, const std::string&
 
 void bind_survey(py::module_& module)
 {
-    bind_receiver<Surveyor>(module, "Surveyor").def("finish", [](Surveyor& surveyor) {
-        return to_python(surveyor.finish());
-    });
+    py::class_<Search, std::shared_ptr<Search>>(module, "SurveySearch");
+    bind_receiver<Surveyor>(module, "Surveyor")
+        .def(py::init([](const Surveyor::Searches& searches, const py::kwargs& keywords) {
+            return std::make_unique<Surveyor>(from_keywords<Surveyor::Settings>(keywords),
+                                              searches);
+        }))
+        .def("finish", [](Surveyor& surveyor) { return to_python(surveyor.finish()); });
     bind_engine<Spectrogram>(module, "Spectrogram")
         .def("bin_hz", &Spectrogram::bin_hz)
         .def("push", push_spectra);

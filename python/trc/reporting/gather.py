@@ -15,8 +15,8 @@ from ..errors import TrcError
 from ..sources import Recording
 from ..sources.start_time import Start
 from ..surveying import Survey, survey_channels
+from ..surveying.plan import Fields, plan_for
 from ..surveying.results import Span
-from ..surveying.tally import Fields
 from .causes import median_of
 from .clock import Clock, length_text
 from .events import choose_close_ups, find_events
@@ -200,6 +200,7 @@ def _take_apart(close_up: CloseUp, reception: Reception, rate: float) -> None:
         return
     usual_v = median_of(record.amplitude for record in reception.records if record.reason is None)
     amplitude_v = max(close_up.record.amplitude or 0, usual_v or reception.settings["level"])
+    system = reception.circuit.system
     close_up.components = _native.cab_components(
-        volts, rate, reception.family.name, reception.carrier_hz, amplitude_v
+        volts, rate, plan_for(system).search, reception.carrier_hz, system.half_band_hz, amplitude_v
     ).T

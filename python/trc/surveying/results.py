@@ -40,7 +40,7 @@ class Harmonic:
 
 @dataclass(frozen=True)
 class Tone:
-    """A steady line that belongs to no signal and no family."""
+    """A line of no signal and no harmonic series, or an unknown modulated carrier."""
 
     frequency_hz: float
     amplitude_v: float
@@ -48,7 +48,7 @@ class Tone:
 
 @dataclass(frozen=True)
 class Converter:
-    """The strongest family of harmonics besides the mains."""
+    """The strongest series of harmonics besides the mains."""
 
     fundamental_hz: float
     lowest_hz: float

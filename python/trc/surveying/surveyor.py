@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,72 +13,48 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..decoding import as_volts
 from ..errors import TrcError
-from ..systems import FAMILIES, System, load_system
+from ..systems import System, built_in_systems, load_system
+from .plan import Fields, plan_for
 from .results import Survey
-from .tally import Fields, Tally
+from .tally import Tally
 
-ALSN_CARRIERS_HZ = (25.0, 50.0, 75.0)
-
-_SHORTEST_S = 0.05
-_LEAST_SAMPLES = 32
+_MIN_DURATION_S = 0.05
+_MIN_SAMPLES = 32
 _BLOCK_SAMPLES = 2**18
-# What lib/dsp/survey needs of the input to look for each family's signals.
-_LEAST_S = {"trc": 1, "alsn": 4, "cdma": 2}
 _SIDEBANDS_HZ = 20
-_CDMA_LEAST_RATE_HZ = 1000
 
 
 class Search:
-    """The signals to look for: those of one system of each family, and any others asked for."""
+    """The signals to look for: those of some systems, and any other circuits asked for."""
 
     def __init__(
         self, systems: Iterable[System], asked: Mapping[str, Sequence[Fields]] | None = None
     ) -> None:
         """`asked` holds, by family, the settings that were given for each circuit."""
-        self.systems = {system.family.name: system for system in systems}
-        self.keywords: dict[str, Any] = {}
-        for family, system in self.systems.items():
-            own = system.keywords_for(system.family.receiver, {})
-            circuits = [own | dict(circuit) for circuit in (asked or {}).get(family, ())] or [own]
-            carriers = [circuit["carrier"] for circuit in circuits if "carrier" in circuit]
-            if family == "trc":
-                usual = {name: value for name, value, _ in system.family.receiver.describe()} | own
-                modulations = [c["modulation"] for c in circuits if "modulation" in c]
-                self.keywords["carriers"] = _joined(usual["carriers"], carriers, 0.01)
-                self.keywords["modulations"] = _joined(usual["modulations"], modulations, 0.06)
-            elif family == "alsn":
-                self.keywords["alsn_carriers"] = _joined(ALSN_CARRIERS_HZ, carriers, 0.08)
-                self.keywords["timings"] = own.get("timings")
-            else:
-                self.keywords["commands"] = own["commands"]
+        self.plans = [
+            plan_for(system, (asked or {}).get(system.family.name, ())) for system in systems
+        ]
 
     @classmethod
     def of(cls, system: str | os.PathLike[str] | System | None) -> Search:
         """For one system, or for all the built-in ones."""
-        return cls(map(load_system, FAMILIES if system is None else [system]))
+        return cls(built_in_systems() if system is None else [load_system(system)])
 
     def shortfalls(self, rate: float, duration_s: float) -> Iterator[str]:
         """What cannot be looked for in a recording, and why."""
-        carriers = [*self.keywords.get("alsn_carriers", ()), *self.keywords.get("carriers", ())]
-        beyond = [f"{hz:g}" for hz in sorted(set(carriers)) if hz + _SIDEBANDS_HZ >= rate / 2]
+        carriers_hz = {hz for plan in self.plans for hz in plan.carriers_hz}
+        beyond = [f"{hz:g}" for hz in sorted(carriers_hz) if hz + _SIDEBANDS_HZ >= rate / 2]
         names = [f"{', '.join(beyond)} Hz"] if beyond else []
-        if "cdma" in self.systems and rate < _CDMA_LEAST_RATE_HZ:
-            names.append(self.systems["cdma"].name)
+        names += [plan.system.name for plan in self.plans if rate < plan.min_rate_hz]
         if names:
             yield f"the sample rate of {rate:g} Hz is too low to look for {' and '.join(names)}"
         needs = [
-            f"{system.name} (needs {_LEAST_S[family]} s)"
-            for family, system in self.systems.items()
-            if duration_s < _LEAST_S[family]
+            f"{plan.system.name} (needs {plan.min_duration_s:g} s)"
+            for plan in self.plans
+            if duration_s < plan.min_duration_s
         ]
         if needs:
             yield f"{duration_s:.3g} s is too short to look for {', '.join(needs)}"
-
-
-def _joined(usual_hz: Iterable[float], asked_hz: list[float], share: float) -> list[float]:
-    """An asked frequency takes the place of a usual one within that share of it."""
-    kept = [hz for hz in usual_hz if not any(abs(a - hz) <= share * hz for a in asked_hz)]
-    return sorted({*kept, *asked_hz})
 
 
 class Surveyor:
@@ -87,9 +63,10 @@ class Surveyor:
     def __init__(self, rate: float, search: Search, full_scale: float | None = None) -> None:
         self._rate = rate
         self._search = search
-        self._keywords = {**search.keywords, "rate": rate, "full_scale": full_scale}
-        self._native = _native.Surveyor(**self._keywords)
-        self._tally = Tally()
+        searches = [plan.search for plan in search.plans]
+        self._make_native = partial(_native.Surveyor, searches, rate=rate, full_scale=full_scale)
+        self._native = self._make_native()
+        self._tally = Tally(search.plans)
         self._sample_count = 0
         self._first_second: list[np.ndarray] = []
 
@@ -108,20 +85,19 @@ class Surveyor:
         sections = []
         if self._sample_count < int(self._rate):
             duration_s = self._sample_count / self._rate
-            if duration_s < (least_s := max(_SHORTEST_S, _LEAST_SAMPLES / self._rate)):
+            if duration_s < (min_s := max(_MIN_DURATION_S, _MIN_SAMPLES / self._rate)):
                 raise TrcError(
-                    f"the input lasts {duration_s:.6g} s, and a survey needs {least_s:.3g} s"
+                    f"the input lasts {duration_s:.6g} s, and a survey needs {min_s:.3g} s"
                 )
-            self._native = _native.Surveyor(window=duration_s, **self._keywords)
+            self._native = self._make_native(window=duration_s)
             sections = self._native.push(np.concatenate(self._first_second))
         last = self._native.finish()
         return self._count([*sections, last] if last else sections)
 
     def result(self) -> Survey:
         duration_s = self._sample_count / self._rate
-        names = {family: system.name for family, system in self._search.systems.items()}
         notes = list(self._search.shortfalls(self._rate, duration_s))
-        return self._tally.result(duration_s, names, notes)
+        return self._tally.result(duration_s, notes)
 
     def _count(self, sections: Iterable[Fields]) -> list[Fields]:
         return [moment for section in sections for moment in self._tally.add(section)]

@@ -8,20 +8,18 @@ import itertools
 import math
 import statistics
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Sequence
 from typing import Any
 
+from .plan import Fields, Plan
 from .results import Converter, Damage, Harmonic, Signal, Span, Survey, Tone
 
-Fields = Mapping[str, Any]
-
-_MOST_VALUES = 512
-_MOST_SPANS = 200
-_MOST_TONES = 6
+_MAX_VALUES = 512
+_MAX_SPANS = 200
+_MAX_TONES = 6
 _TONE_REACH_HZ = 0.5
-# A weak signal misses a window now and then, and a cab signal's code takes time to change.
-_BRIDGED_S = {"trc": 1.5, "alsn": 3.5, "cdma": 1.5, "converter": 4.5}
-_LEAST_CONVERTER_WINDOWS = 3
+_CONVERTER_BRIDGED_S = 4.5
+_MIN_CONVERTER_WINDOWS = 3
 # A track circuit below this share of its strongest is shunted, and does not count as present.
 _RESIDUAL_SHARE = 0.3
 
@@ -35,16 +33,16 @@ class _Values:
 
     def __init__(self) -> None:
         self.count = 0
-        self.least = math.inf
-        self.most = -math.inf
+        self.min = math.inf
+        self.max = -math.inf
         self._kept: list[float] = []
         self._stride = 1
 
     def add(self, value: float) -> None:
-        self.least, self.most = min(self.least, value), max(self.most, value)
+        self.min, self.max = min(self.min, value), max(self.max, value)
         if self.count % self._stride == 0:
             self._kept.append(value)
-        if len(self._kept) == _MOST_VALUES:
+        if len(self._kept) == _MAX_VALUES:
             self._kept, self._stride = self._kept[::2], 2 * self._stride
         self.count += 1
 
@@ -74,7 +72,7 @@ class _Spans:
             return
         self.total_s += end - start
         spans.append([start, end])
-        if len(spans) > _MOST_SPANS:
+        if len(spans) > _MAX_SPANS:
             later = min(range(1, len(spans)), key=lambda i: spans[i][0] - spans[i - 1][1])
             spans[later - 1][1] = spans.pop(later)[1]
 
@@ -91,9 +89,9 @@ class _Level:
 
 
 class _SignalTally:
-    def __init__(self, first: Fields) -> None:
+    def __init__(self, first: Fields, plan: Plan) -> None:
         self._first = first
-        self._bridged_s = _BRIDGED_S[first["family"]]
+        self._system, self._bridged_s = plan.system, plan.bridged_s
         self._carriers_hz, self._modulations_hz = _Values(), _Values()
         self._levels: defaultdict[int, _Level] = defaultdict(lambda: _Level(self._bridged_s))
         self._messages: dict[str, None] = {}
@@ -109,18 +107,18 @@ class _SignalTally:
             if reading["message"] is not None:
                 self._messages[reading["message"]] = None
 
-    def result(self, system_names: Mapping[str, str]) -> Signal:
+    def result(self) -> Signal:
         levels = [self._levels[octave] for octave in sorted(self._levels)]
-        weakest_v, strongest_v = levels[0].amplitudes_v.least, levels[-1].amplitudes_v.most
-        if self._first["family"] == "trc":
-            levels = [x for x in levels if x.amplitudes_v.most > _RESIDUAL_SHARE * strongest_v]
+        weakest_v, strongest_v = levels[0].amplitudes_v.min, levels[-1].amplitudes_v.max
+        if self._system.family.role == "track":
+            levels = [x for x in levels if x.amplitudes_v.max > _RESIDUAL_SHARE * strongest_v]
         spans = _Spans(self._bridged_s)
         for span in sorted((s for x in levels for s in x.spans.spans()), key=lambda s: s.start):
             spans.add(span.start, span.end)
         counts = list(itertools.accumulate(level.amplitudes_v.count for level in levels))
         usual = levels[bisect.bisect(counts, counts[-1] // 2)]
         return Signal(
-            system=system_names[self._first["family"]],
+            system=self._system.name,
             carrier=round(self._carriers_hz.median(8), 2),
             modulation=self._modulations_hz.median() if self._modulations_hz.count else None,
             amplitude=usual.amplitudes_v.median(),
@@ -151,13 +149,14 @@ class _MainsTally:
 class Tally:
     """Takes sections in order, and gives a Survey."""
 
-    def __init__(self) -> None:
+    def __init__(self, plans: Sequence[Plan]) -> None:
+        self._plans = plans
         self._end_s = 0.0
         self._signals: dict[tuple[Any, ...], _SignalTally] = {}
         self._mains: defaultdict[int, _MainsTally] = defaultdict(_MainsTally)
         self._tones: list[Tone] = []
         self._converter_hz, self._converter_v = _Values(), _Values()
-        self._converter_spans = _Spans(_BRIDGED_S["converter"])
+        self._converter_spans = _Spans(_CONVERTER_BRIDGED_S)
         self._impulses = 0
         self._impulse_v = 0.0
         self._noise_v = _Values()
@@ -166,9 +165,10 @@ class Tally:
     def add(self, section: Fields) -> list[Fields]:
         """Count a section, and return those of its moments that no earlier one had."""
         for sighting in section["sightings"]:
-            key = tuple(sighting[k] for k in ("nominal_carrier_hz", "family"))
+            key = tuple(sighting[k] for k in ("nominal_carrier_hz", "search"))
             key += (sighting["nominal_modulation_hz"] or 0,)
-            self._signals.setdefault(key, _SignalTally(sighting)).add(sighting)
+            plan = self._plans[sighting["search"]]
+            self._signals.setdefault(key, _SignalTally(sighting, plan)).add(sighting)
         if section["noise_v"] is not None:
             self._noise_v.add(section["noise_v"])
         if section["mains_hz"] is not None:
@@ -187,7 +187,7 @@ class Tally:
         for tone in sorted(tones, key=lambda tone: -tone.amplitude_v):
             if all(abs(tone.frequency_hz - t.frequency_hz) > _TONE_REACH_HZ for t in self._tones):
                 self._tones.append(tone)
-        del self._tones[_MOST_TONES:]
+        del self._tones[_MAX_TONES:]
 
     def _add_moments(self, moments: list[Fields]) -> Iterator[Fields]:
         for moment in moments:
@@ -207,12 +207,12 @@ class Tally:
     def _lasting_mains(self) -> _MainsTally | None:
         """A converter's line may pass for the mains in one section, but not in many."""
         mains = max(self._mains.values(), key=lambda m: m.frequencies_hz.count, default=None)
-        least_sections = min(self._noise_v.count / 4, 3)
-        return mains if mains and mains.frequencies_hz.count >= least_sections else None
+        min_sections = min(self._noise_v.count / 4, 3)
+        return mains if mains and mains.frequencies_hz.count >= min_sections else None
 
     def _converter(self, duration_s: float) -> Converter | None:
         fundamentals_hz = self._converter_hz
-        if fundamentals_hz.count < min(_LEAST_CONVERTER_WINDOWS, max(int(duration_s), 1)):
+        if fundamentals_hz.count < min(_MIN_CONVERTER_WINDOWS, max(int(duration_s), 1)):
             return None
         lowest_hz, highest_hz = fundamentals_hz.usual_range()
         return Converter(
@@ -223,12 +223,9 @@ class Tally:
             spans=self._converter_spans.spans(),
         )
 
-    def result(
-        self, duration_s: float, system_names: Mapping[str, str], notes: list[str]
-    ) -> Survey:
-        """`system_names` gives each family's system."""
+    def result(self, duration_s: float, notes: list[str]) -> Survey:
         mains = self._lasting_mains()
-        signals = [self._signals[key].result(system_names) for key in sorted(self._signals)]
+        signals = [self._signals[key].result() for key in sorted(self._signals)]
         harmonics = mains.harmonics() if mains else []
         # A section that missed a signal or the mains took its line for a tone.
         known = [(s.carrier, s.strongest_v) for s in signals]

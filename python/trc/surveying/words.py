@@ -10,15 +10,15 @@ from .results import Signal, Span, Survey
 Label = Callable[[float], str]  # of a time in seconds
 
 SIGNAL_TITLES = ("system", "carrier Hz", "modulation Hz", "signal V", "present", "remarks")
-_MOST_SPANS = 3
-_MOST_HARMONICS = 8
+_MAX_SPANS = 3
+_MAX_HARMONICS = 8
 
 
 def when(spans: Sequence[Span], duration_s: float, label: Label) -> str:
     if len(spans) == 1 and spans[0].start <= 1 and spans[0].end >= duration_s - 2:
         return "throughout"
-    text = ", ".join(f"{label(span.start)} to {label(span.end)}" for span in spans[:_MOST_SPANS])
-    return text + (f" and {len(spans) - _MOST_SPANS} more" if len(spans) > _MOST_SPANS else "")
+    text = ", ".join(f"{label(span.start)} to {label(span.end)}" for span in spans[:_MAX_SPANS])
+    return text + (f" and {len(spans) - _MAX_SPANS} more" if len(spans) > _MAX_SPANS else "")
 
 
 def signal_row(signal: Signal, survey: Survey, label: Label) -> tuple[str, ...]:
@@ -57,7 +57,7 @@ def interference_rows(survey: Survey, label: Label) -> Iterator[tuple[str, str]]
 def _mains(survey: Survey) -> str:
     if survey.mains_hz is None:
         return "none"
-    strongest = sorted(survey.mains_harmonics, key=lambda h: -h.amplitude_v)[:_MOST_HARMONICS]
+    strongest = sorted(survey.mains_harmonics, key=lambda h: -h.amplitude_v)[:_MAX_HARMONICS]
     listed = ", ".join(
         f"{h.order}: {h.amplitude_v:.3g} V" for h in sorted(strongest, key=lambda h: h.order)
     )

@@ -2,6 +2,7 @@
 
 #include "dsp/systems/alsn/generator.h"
 #include "dsp/systems/alsn/receiver.h"
+#include "dsp/systems/alsn/survey.h"
 #include "family.h"
 
 #include <gnuradio/trc/alsn_receiver.h>
@@ -13,6 +14,7 @@ void bind_alsn(py::module_& module)
 {
     bind_family_receiver<dsp::alsn::Receiver>(module, "AlsnReceiver");
     bind_family_generator<dsp::alsn::Generator>(module, "AlsnGenerator");
+    bind_survey_search<dsp::alsn::SurveySearch>(module, "alsn_search");
     bind_block<alsn_receiver>(module, "alsn_receiver",
                               "Reads ALSN codes from volts. Messages: records. Optional streams, "
                               "one item a record: aspect, code, amplitude.");

@@ -3,6 +3,7 @@
 #include "dsp/systems/cdma/generator.h"
 #include "dsp/systems/cdma/paper_receiver.h"
 #include "dsp/systems/cdma/receiver.h"
+#include "dsp/systems/cdma/survey.h"
 #include "family.h"
 
 #include <gnuradio/trc/cdma_paper_receiver.h>
@@ -14,6 +15,7 @@ namespace gr::trc::bindings {
 void bind_cdma(py::module_& module)
 {
     bind_family_generator<dsp::cdma::Generator>(module, "CdmaGenerator");
+    bind_survey_search<dsp::cdma::SurveySearch>(module, "cdma_search");
     bind_family_receiver<dsp::cdma::Receiver>(module, "CdmaReceiver");
     bind_family_receiver<dsp::cdma::PaperReceiver>(module, "CdmaPaperReceiver");
     bind_block<cdma_source>(module, "cdma_source", "The CDMA cab signal, in volts.");

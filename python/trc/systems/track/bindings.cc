@@ -2,6 +2,7 @@
 
 #include "dsp/systems/track/generator.h"
 #include "dsp/systems/track/receiver.h"
+#include "dsp/systems/track/survey.h"
 #include "family.h"
 
 #include <gnuradio/trc/fourier_parameter.h>
@@ -41,6 +42,7 @@ void bind_track(py::module_& module)
     bind_family_receiver<dsp::track::Receiver>(module, "TrackReceiver")
         .def("push_apart", push_apart);
     bind_family_generator<dsp::track::Generator>(module, "TrackGenerator");
+    bind_survey_search<dsp::track::SurveySearch>(module, "track_search");
 
     bind_block<receiver>(module, "receiver",
                          "The track circuit receiver in one block, for any sample rate.");

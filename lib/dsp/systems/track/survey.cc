@@ -1,12 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "dsp/survey/track_search.h"
+#include "dsp/systems/track/survey.h"
 
+#include "dsp/core/checks.h"
 #include "dsp/core/quantile.h"
-#include "dsp/survey/nomination.h"
 #include "dsp/systems/track/receiver.h"
+#include "dsp/systems/track/survey_lines.h"
 
-namespace gr::trc::dsp::survey {
+namespace gr::trc::dsp::track {
+
+using survey::min_amplitude_v;
+using survey::Scan;
+using survey::Sighting;
 
 namespace {
 
@@ -20,6 +25,10 @@ constexpr double windows_s[] = {1, 3, 6};
 constexpr double shortest_window_s = 0.5;
 // Taking a circuit out leaves traces, which may look like one of up to this share of it.
 constexpr float max_trace_share = 0.15F;
+constexpr double sideband_room_hz = 45;
+// Keying that was sampled without a filter folds this many modulations over the rate, as a share of
+// itself, onto every frequency.
+constexpr double alias_modulations = 6;
 
 struct Candidate {
     receiver_settings settings; //!< Once it is confirmed, those that confirmed it.
@@ -27,13 +36,13 @@ struct Candidate {
     std::optional<Sighting> sighting;
 };
 
-Sighting summarise(const std::vector<track::Record>& records, const receiver_settings& settings)
+Sighting summarise(const std::vector<Record>& records, const receiver_settings& settings)
 {
     Sighting sighting;
     sighting.nominal_carrier_hz = settings.carrier_hz;
     sighting.nominal_modulation_hz = settings.modulation_hz;
     std::vector<float> amplitudes_v, carriers_hz, modulations_hz;
-    for (const track::Record& record : records) {
+    for (const Record& record : records) {
         if (!record.present)
             continue;
         sighting.readings.push_back({record.start_s, record.end_s, {}});
@@ -51,18 +60,18 @@ void listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& c
 {
     for (int attempt = 0; attempt < 2; ++attempt) {
         candidate.settings.level_v = level_over_amplitude * amplitude_v;
-        std::vector<track::Record> records;
-        track::Receiver(candidate.settings)
+        std::vector<Record> records;
+        Receiver(candidate.settings)
             .push(samples_v.data(), samples_v.size(),
-                  [&](const track::Record& record) { records.push_back(record); });
+                  [&](const Record& record) { records.push_back(record); });
         if (std::any_of(records.begin(), records.end(), [](const auto& r) { return r.is_clear; })) {
             candidate.sighting = summarise(records, candidate.settings);
             return;
         }
 
-        // Other lines on the sidebands mislead the nomination, but not the receiver.
+        // Other lines on the sidebands mislead the spectra, but not the receiver.
         std::vector<float> measured_v;
-        for (const track::Record& record : records)
+        for (const Record& record : records)
             if (record.carrier_hz)
                 measured_v.push_back(record.amplitude_v);
         const float better_v = median(measured_v);
@@ -94,9 +103,9 @@ void confirm(const Scan& scan, const std::vector<float>& samples_v, Candidate& c
 
 void take_out(const Scan& scan, const Candidate& confirmed, std::vector<float>& rest_v)
 {
-    track::Receiver receiver(confirmed.settings);
+    Receiver receiver(confirmed.settings);
     std::size_t next = 0;
-    receiver.push(scan.samples_v().data(), scan.samples_v().size(), [&](const track::Record&) {
+    receiver.push(scan.samples_v().data(), scan.samples_v().size(), [&](const Record&) {
         for (const float signal_v : receiver.components().signal)
             rest_v.at(next++) -= signal_v;
     });
@@ -129,14 +138,12 @@ void confirm_without_others(const Scan& scan, std::vector<Candidate>& candidates
     }
 }
 
-} // namespace
-
-std::vector<Sighting> find_circuits(const Scan& scan, const Spectrum& whole,
-                                    const Settings& settings, double from_hz, double to_hz)
+std::vector<Candidate> candidates_in(const Scan& scan, const survey::Scans& scans,
+                                     const SurveySearch::Settings& settings)
 {
     constexpr std::size_t max_lines = 512;
     std::vector<Line> lines;
-    whole.find_lines(lines, max_lines);
+    scan.whole().find_lines(lines, max_lines);
 
     receiver_settings receiver;
     receiver.rate_hz = scan.rate_hz();
@@ -149,24 +156,73 @@ std::vector<Sighting> find_circuits(const Scan& scan, const Spectrum& whole,
         for (const double modulation_hz : settings.modulations_hz) {
             const bool fits = carrier_hz + 1.5 * modulation_hz < scan.rate_hz() / 2 &&
                               carrier_hz >= 4 * modulation_hz;
-            if (!fits || carrier_hz < from_hz || carrier_hz >= to_hz)
+            if (!fits || &scans.up_to(carrier_hz + sideband_room_hz) != &scan)
                 continue;
             receiver.carrier_hz = carrier_hz;
             receiver.modulation_hz = modulation_hz;
-            if (auto amplitudes_v = nominate(scan, lines, carrier_hz, modulation_hz);
+            if (auto amplitudes_v = suggested_amplitudes_v(scan, lines, carrier_hz, modulation_hz);
                 !amplitudes_v.empty())
                 candidates.push_back({receiver, std::move(amplitudes_v), std::nullopt});
         }
     }
+    return candidates;
+}
 
+void add_confirmed(const Scan& scan, std::vector<Candidate> candidates,
+                   std::vector<Sighting>& found)
+{
     for (Candidate& candidate : candidates)
         confirm(scan, scan.samples_v(), candidate);
     confirm_without_others(scan, candidates);
-    std::vector<Sighting> sightings;
     for (const Candidate& candidate : candidates)
         if (candidate.sighting)
-            sightings.push_back(*candidate.sighting);
-    return sightings;
+            found.push_back(*candidate.sighting);
 }
 
-} // namespace gr::trc::dsp::survey
+} // namespace
+
+SurveySearch::SurveySearch(const Settings& settings) : d_settings(settings)
+{
+    require_frequencies("carrier", settings.carriers_hz);
+    require_frequencies("modulation", settings.modulations_hz, 100);
+}
+
+double SurveySearch::top_hz(double rate_hz) const
+{
+    double top_hz = 0;
+    for (const double carrier_hz : d_settings.carriers_hz)
+        if (carrier_hz < rate_hz / 2)
+            top_hz = std::max(top_hz, carrier_hz + sideband_room_hz);
+    return top_hz;
+}
+
+survey::Skirt SurveySearch::skirt(double modulation_hz) const
+{
+    return {0.55, modulation_hz / pi, modulation_hz, 0.005};
+}
+
+std::vector<Sighting> SurveySearch::find(const survey::Scans& scans) const
+{
+    std::vector<Sighting> found;
+    add_confirmed(scans.low, candidates_in(scans.low, scans, d_settings), found);
+    if (scans.wide)
+        add_confirmed(*scans.wide, candidates_in(*scans.wide, scans, d_settings), found);
+
+    std::sort(found.begin(), found.end(), [](const Sighting& one, const Sighting& other) {
+        return one.amplitude_v > other.amplitude_v;
+    });
+    std::vector<Sighting> circuits;
+    double alias_v = 0;
+    for (Sighting& circuit : found) {
+        const Scan& scan = scans.up_to(circuit.nominal_carrier_hz + sideband_room_hz);
+        if (circuit.amplitude_v < alias_v || is_in_comb(scan.whole(), circuit, circuits))
+            continue;
+        alias_v = std::max(alias_v, circuit.amplitude_v * alias_modulations *
+                                        *circuit.modulation_hz / scans.input_rate_hz);
+        circuit.skirt = skirt(*circuit.modulation_hz);
+        circuits.push_back(circuit);
+    }
+    return circuits;
+}
+
+} // namespace gr::trc::dsp::track
