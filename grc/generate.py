@@ -28,7 +28,7 @@ import yaml
 
 Entry = dict[str, Any]
 
-_UNIT = re.compile(r", (Hz/s|Hz|V peak|V rms|V|s|nats)(?=[.;]| in )")
+_UNIT = re.compile(r", (Hz/s|Hz|V peak|V rms|V|s|nats|degrees)(?=[.;]| in | of )")
 _DTYPES = {bool: "bool", int: "int", float: "real", str: "string"}
 _COMMON: dict[str, Entry] = {"rate": {"label": "Sample Rate (Hz)", "default": "samp_rate"}}
 _SYSTEM_HELP = "A built-in system or a definition file."
