@@ -37,7 +37,7 @@ _STYLE = {
     "legend.handlelength": 1.6,
     "legend.columnspacing": 1.2,
     "legend.borderaxespad": 0.1,
-    "svg.hashsalt": "trc",  # equal input gives an equal page
+    "svg.hashsalt": "gr-trc",  # equal input gives an equal page
 }
 
 
