@@ -72,7 +72,7 @@ def score(records: list[Any], sent: np.ndarray, ends_s: np.ndarray) -> tuple[flo
 
 
 @click.command(help=__doc__)
-@click.option("--runs", default=200, show_default=True, help="Runs in each scene.")
+@click.option("--runs", default=100, show_default=True, help="Runs in each scene.")
 @click.option("--seed", default=0, show_default=True)
 def main(runs: int, seed: int) -> None:
     print(f"| Interference | Carrier, Hz | {' | '.join(RECEIVERS)} | Too permissive |")

@@ -139,6 +139,14 @@ def test_only_auto_reads_under_crackle_and_a_power_line_together(pattern):
     assert codes(volts) == {pattern[1]}
 
 
+@pytest.mark.parametrize("samples", [1, 10])
+def test_spikes_may_last_several_samples_at_a_high_rate(samples):
+    t = clock(4, 48_000)
+    spikes = np.repeat(crackle(t[::samples]), samples)
+    volts = wave(YELLOW, t, volts=LEVEL) + noise(t) + spikes + sine(t, 50.1, 5)
+    assert codes(volts, 48_000) == {"yellow"}
+
+
 def test_auto_is_the_joint_receiver_where_there_is_no_crackle():
     volts = wave(GREEN, T) + noise(T) + sine(T, 50.1, 0.5) + bell(T, 4, 0.02, 60, 1)
     for auto, joint in zip(decode(volts), decode(volts, receiver="joint"), strict=True):

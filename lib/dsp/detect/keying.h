@@ -30,7 +30,7 @@ struct Placement {
 
     //! Calls visit(index in the pattern, rise, fall) for each pulse that reaches between two times.
     template <class Visit>
-    void for_each_pulse(double from, double to, Visit&& visit) const
+    [[gnu::always_inline]] void for_each_pulse(double from, double to, Visit&& visit) const
     {
         double time = origin - period() * std::ceil((origin - from + widening) / period());
         for (std::size_t i = 0; time - widening < to; i = (i + 1) % pattern->lengths_s.size()) {

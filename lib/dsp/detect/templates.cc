@@ -101,15 +101,18 @@ std::vector<float> Templates::running_sums(const std::vector<float>& values) con
 
 //! score(layout, shift) gives the scores from that shift on.
 template <class Score>
-Placement Templates::best_of(Score&& score)
+[[gnu::always_inline]] inline Placement Templates::best_of(Score&& score)
 {
     Placement best = d_layouts.front().placement;
     float best_score = -INFINITY;
     for (const Layout& layout : d_layouts) {
         for (int shift = 0; shift < layout.shifts; shift += lanes) {
             const Lanes scores = score(layout, shift);
-            const auto top = std::max_element(scores.begin(), scores.end());
-            if (*top > best_score) {
+            int better = 0;
+            for (const float each : scores)
+                better += each > best_score;
+            if (better > 0) {
+                const auto top = std::max_element(scores.begin(), scores.end());
                 best_score = *top;
                 best = layout.placement;
                 best.origin += shift + (top - scores.begin()) - d_padding;
@@ -119,8 +122,9 @@ Placement Templates::best_of(Score&& score)
     return best;
 }
 
-Placement Templates::best(const Wave& envelope, const std::vector<float>& weights,
-                          const Bonus& bonus, const std::vector<std::vector<float>>& removed)
+TRC_VECTORISED Placement Templates::best(const Wave& envelope, const std::vector<float>& weights,
+                                         const Bonus& bonus,
+                                         const std::vector<std::vector<float>>& removed)
 {
     Wave weighted(d_size);
     multiply(weighted, envelope, weights);
@@ -130,7 +134,7 @@ Placement Templates::best(const Wave& envelope, const std::vector<float>& weight
     for (const std::vector<float>& shape : removed)
         shapes.push_back(running_sums(shape));
 
-    return best_of([&](const Layout& layout, int shift) {
+    return best_of([&](const Layout& layout, int shift) __attribute__((always_inline)) {
         Lanes scores = correlate(layout.pulses, &re[shift], &im[shift], &weight[shift]);
         if (!shapes.empty()) {
             Lanes energy = over(layout.pulses, &weight[shift]);
@@ -140,6 +144,7 @@ Placement Templates::best(const Wave& envelope, const std::vector<float>& weight
                     energy[s] -= square(taken[s]) / d_size;
             }
             const Lanes x = over(layout.pulses, &re[shift]), y = over(layout.pulses, &im[shift]);
+#pragma omp simd
             for (int s = 0; s < lanes; ++s)
                 scores[s] =
                     std::max(scores[s], (square(x[s]) + square(y[s])) / std::max(energy[s], 1.0F));
@@ -150,16 +155,17 @@ Placement Templates::best(const Wave& envelope, const std::vector<float>& weight
     });
 }
 
-Placement Templates::best_by_edges(const Wave& envelope)
+TRC_VECTORISED Placement Templates::best_by_edges(const Wave& envelope)
 {
     // A step between values k - 1 and k shows in full between k - 2 and k + 1.
     std::vector<float> steps(d_size + 2 * d_padding);
     for (int k = 2; k + 1 < d_size; ++k)
         steps[d_padding + k] = std::sqrt(power(envelope[k + 1] - envelope[k - 2]));
-    return best_of([&](const Layout& layout, int shift) {
+    return best_of([&](const Layout& layout, int shift) __attribute__((always_inline)) {
         Lanes sums{}, counts{};
         for (const Span& pulse : layout.pulses) {
             for (const float* edge : {&steps[pulse.first + shift], &steps[pulse.end + shift]}) {
+#pragma omp simd
                 for (int s = 0; s < lanes; ++s) {
                     sums[s] += edge[s];
                     counts[s] += edge[s] > 0 ? 1.0F : 0.0F;

@@ -41,7 +41,7 @@ Model::Model(std::size_t size)
     : d_size(size), d_legendre(max_degree + 1, std::vector<float>(size)),
       // A pulse and its gap take at least 8 steps, less the transmitter's haste.
       d_solver(size, (max_lines + 1) * (max_degree + 1) +
-                         impulse_columns * (size / steps_per_impulse + 1) + size / 6),
+                         impulse_columns * (size / steps_per_impulse + 1) + size / 6 + 2),
       d_input(size), d_column(size), d_phasors(size), d_carrier(size), d_weak(size), d_strong(size),
       d_pulses(size)
 {

@@ -26,6 +26,7 @@ private:
 
     double d_rate_hz;
     float d_per_volt;
+    std::size_t d_streams;
     std::vector<float> d_cleaned, d_segment;
     Spectrum d_spectrum;
     ImpulseEstimator d_estimator;
