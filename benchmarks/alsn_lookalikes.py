@@ -155,7 +155,7 @@ def decode_case(kind: str, seed: int, case: int) -> tuple[int, list[Any]]:
 
 @click.command(help=__doc__)
 @click.option("--cases", default=1000, show_default=True, help="Cases of each kind.")
-@click.option("--seed", default=0, show_default=True)
+@click.option("--seed", default=10, show_default=True)
 def main(cases: int, seed: int) -> None:
     print("| Sent | Readings | Red-yellow | Yellow | Green | Lamp too permissive |")
     print("|---" * 6 + "|")

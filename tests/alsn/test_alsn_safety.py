@@ -144,8 +144,11 @@ def test_short_pulses_whose_edges_the_converters_hide_are_not_red_yellow():
             for case in [(1, 88), (2, 260), (3, 198), (3, 425)]
         ],
         *[("Even keying at red-yellow's rate", 2, case) for case in (201, 300, 399, 522)],
-        *[("Half-waves, sines and beats", 1, case) for case in (8, 142)],
-        *[("The same at red-yellow's rate", *case) for case in [(1, 121), (1, 193)]],
+        *[("Half-waves, sines and beats", *case) for case in [(0, 301), (1, 8), (1, 142)]],
+        *[
+            ("The same at red-yellow's rate", *case)
+            for case in [(0, 65), (0, 169), (0, 870), (1, 121), (1, 193)]
+        ],
         *[("A change between two rate codes", *case) for case in [(1, 116), (2, 314), (3, 433)]],
         *[("Phase steps", *case) for case in [(1, 9), (1, 47), (2, 410)]],
         *[("Noise 1 to 12 Hz wide", 1, case) for case in (75, 124, 179)],

@@ -17,6 +17,8 @@ constexpr int impulse_columns = 3;
 // its own shape would pull the pulses and lines beside it.
 constexpr double harmless_impulse = 0.25;
 constexpr double overwhelming_impulse = 3;
+// A little over the third harmonic, 1 / 3 pi, by which keying differs from a sine.
+constexpr double weak_line = 0.15;
 
 //! What a power line's envelope can hold of each degree, over its mean, in a window of seconds.
 constexpr double drift[] = {1, 1, 0.15, 0.03, 0.008, 0.003};
@@ -128,7 +130,10 @@ void Model::read_amplitudes(Fit& fit)
     };
     for (PowerLine& line : fit.lines) {
         cdouble terms[max_degree + 1] = {};
-        std::generate_n(terms, line.degree + 1, [&] { return add_next_to(fit.lines_wave); });
+        // A weak line may be a harmonic of another shape of pulse, so it stays in the signal.
+        const bool is_weak = !line.is_on_carrier() && line.amplitude < weak_line * fit.scale;
+        Wave& sum = is_weak ? d_pulses : fit.lines_wave;
+        std::generate_n(terms, line.degree + 1, [&] { return add_next_to(sum); });
         const auto turns = [&](int degree) {
             return (terms[degree] * std::conj(terms[0])).imag() /
                    (power(terms[0]) + power(terms[degree]) + 1e-60) / two_pi;

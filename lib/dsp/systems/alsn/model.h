@@ -38,12 +38,12 @@ struct Fit {
     std::vector<GaussianPulse> impulses;
     double scale = 1; //!< The signal's amplitude, or before it is fitted a guess at it.
 
-    //! Without the lines and the strong impulses, and turned back by the carrier's offset.
+    //! Without the strong lines and impulses, and turned back by the carrier's offset.
     Wave signal;
     std::vector<float> weights;      //!< 0 under an impulse: what lies there proves nothing.
     std::vector<float> weak_weights; //!< 0 only under a strong impulse.
     Wave residual;                   //!< Less all components, and faded under strong impulses.
-    Wave lines_wave;                 //!< The sum of the lines, turned as the signal is.
+    Wave lines_wave;                 //!< The strong lines, turned as the signal is.
     double misfit = 0;               //!< The objective function: the residual's energy.
     double residual_power = 0;       //!< Of one value, with what the fit took of it.
 

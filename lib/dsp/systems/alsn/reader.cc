@@ -201,6 +201,7 @@ void Reader::estimate_keying(double slow)
                                       square(min_misfit));
     d_estimate.weights = fit.weights;
     d_estimate.values.assign(d_evidence.size(), 0);
+    d_votes.assign(d_evidence.size(), -1);
     const float reach = 2 * std::sqrt(d_estimate.noise_power);
     double from = 0;
     for (std::size_t i = 0; i < pulses.size(); ++i) {
@@ -215,15 +216,15 @@ void Reader::estimate_keying(double slow)
             // A pulse where the candidate has none may have any phase.
             const bool is_gap = k < pulses[i].rise.found || k > pulses[i].fall.found;
             const float height = std::sqrt(power(value)) - reach;
-            // One value says no more than "pulse" or "gap", however far off it is.
             d_estimate.values[k] =
-                std::clamp(is_gap && height > 0 ? std::max(value.real(), height) : value.real(),
-                           -reach, 1 + reach);
+                is_gap && height > 0 ? std::max(value.real(), height) : value.real();
+            // One value says no more than "pulse" or "gap", however far off it is.
+            d_votes[k] = 2 * std::clamp(d_estimate.values[k], -reach, 1 + reach) - 1;
         }
         from = to;
     }
     for (std::size_t k = 0; k < d_evidence.size(); ++k)
-        d_evidence[k] = fit.weights[k] * d_estimate.step_nats() * (2 * d_estimate.values[k] - 1);
+        d_evidence[k] = fit.weights[k] * d_estimate.step_nats() * d_votes[k];
 }
 
 //! q - mu / 2 of the fit's pulses, with their edges as placed or as found.
@@ -250,8 +251,7 @@ bool Reader::is_contradicted() const
         const bool is_keyed = pulse != fit.train.pulses.end() && pulse->rise.found <= k;
         // Weak impulses count half: side by side they could cover a gap or pulse of another code.
         const double weight = (fit.weights[k] + fit.weak_weights[k]) / 2;
-        against =
-            std::max(0.0, against + weight * (is_keyed ? -1 : 1) * (2 * d_estimate.values[k] - 1));
+        against = std::max(0.0, against + weight * (is_keyed ? -1 : 1) * d_votes[k]);
     }
     return against > limit;
 }
@@ -299,6 +299,12 @@ bool Reader::keeps_time(const std::vector<alsn_element>& elements) const
     return keeps;
 }
 
+//! What so many steps count for, beyond the odds against their being wrong.
+double Reader::allowance(double steps) const
+{
+    return std::max(0.0, steps * d_estimate.step_nats() - forgery_nats);
+}
+
 double Reader::lead_over_codes_nats()
 {
     // Where relays have moved all edges alike, the strips between are evidence for no code.
@@ -315,9 +321,6 @@ double Reader::lead_over_codes_nats()
     Templates::Bonus bonus = d_log_priors;
     bonus[none] += search_nats;
     const auto rivals = d_joint_fit.templates().best_rivals(d_evidence, code, bonus);
-    const auto allowance = [&](double steps) {
-        return std::max(0.0, steps * d_estimate.step_nats() - forgery_nats);
-    };
     // The rivals cannot move their edges, so neither may the candidate.
     return score(&Edge::placed) + bonus[code] -
            std::max(rivals.steady + allowance(forged_steps),

@@ -42,6 +42,7 @@ private:
     const char* absence(double noise_power, bool is_explained) const;
     bool is_code(double pulse, double period) const;
     bool keeps_time(const std::vector<alsn_element>& elements) const;
+    double allowance(double steps) const;
     double lead_over_codes_nats();
 
     alsn_receiver_settings d_settings;
@@ -51,7 +52,8 @@ private:
     JointFit d_joint_fit;
     PeriodicRival d_rival;
     KeyingEstimate d_estimate;
-    std::vector<float> d_evidence; //!< For each value, the nats of a pulse over a gap.
+    std::vector<float> d_votes;    //!< For each value: about 1 for a pulse, and -1 for a gap.
+    std::vector<float> d_evidence; //!< The same in nats.
     std::vector<float> d_waveform;
 };
 
