@@ -2,7 +2,9 @@
 
 #include "dsp/core/decimal.h"
 
+#include <algorithm>
 #include <charconv>
+#include <cmath>
 #include <locale>
 #include <sstream>
 
@@ -25,9 +27,28 @@ std::optional<double> parse_decimal(const std::string& text)
 
 double as_decimal(float value)
 {
-    char digits[32];
-    char* end = std::to_chars(digits, digits + sizeof digits, value).ptr;
-    return parse_decimal({digits, end}).value_or(value);
+    if (!std::isfinite(value))
+        return value;
+    char text[32];
+    char* end = std::to_chars(text, text + sizeof text, value, std::chars_format::scientific).ptr;
+    const char* mark = std::find(text, end, 'e');
+    int exponent = 0;
+    std::from_chars(mark + (mark[1] == '+' ? 2 : 1), end, exponent);
+    double digits = 0;
+    for (const char* c = text + std::signbit(value); c != mark; ++c) {
+        if (*c != '.') {
+            digits = 10 * digits + (*c - '0');
+            --exponent;
+        }
+    }
+    // Powers of ten up to here are exact, so one rounding gives the nearest double.
+    constexpr int max_exact_exponent = 22;
+    if (std::abs(++exponent) > max_exact_exponent)
+        return parse_decimal({text, end}).value_or(value);
+    double scale = 1;
+    for (int i = 0; i < std::abs(exponent); ++i)
+        scale *= 10;
+    return std::copysign(exponent < 0 ? digits / scale : digits * scale, value);
 }
 
 } // namespace gr::trc::dsp

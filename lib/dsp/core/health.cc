@@ -2,6 +2,9 @@
 
 #include "dsp/core/health.h"
 
+#include "dsp/core/lanes.h"
+#include "dsp/core/simd.h"
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -36,6 +39,46 @@ bool piles_up(const float* samples, std::size_t count, double full_scale_v)
     const bool is_sparse = std::count(top - near_bins, top, 0U) > near_bins / 2;
     const auto first = is_sparse ? histogram.begin() : top - near_bins;
     return *top > max_top_over_next_bin * *std::max_element(first, top);
+}
+
+struct Extremes {
+    float low; //!< Not a number if any sample is infinite or not a number.
+    float high;
+    unsigned count; //!< Of the samples that equal either.
+};
+
+TRC_VECTORISED Extremes find_extremes(const float* samples, std::size_t count)
+{
+    // Two sets of lanes, so that no step waits for the one before.
+    Lanes lows[2] = {Lanes{} + samples[0], Lanes{} + samples[0]};
+    Lanes highs[2] = {lows[0], lows[0]};
+    Lanes poisons[2] = {};
+    std::size_t i = 0;
+    for (; i + 2 * lane_count <= count; i += 2 * lane_count) {
+        for (std::size_t set = 0; set < 2; ++set) {
+            const Lanes x = lanes_at(samples + i + set * lane_count);
+            lows[set] = x < lows[set] ? x : lows[set];
+            highs[set] = x > highs[set] ? x : highs[set];
+            poisons[set] += x * 0;
+        }
+    }
+    float low = samples[0];
+    float high = samples[0];
+    float poison = sum_of(poisons[0] + poisons[1]);
+    for (std::size_t lane = 0; lane < lane_count; ++lane) {
+        low = std::min({low, lows[0][lane], lows[1][lane]});
+        high = std::max({high, highs[0][lane], highs[1][lane]});
+    }
+    for (; i < count; ++i) {
+        low = std::min(low, samples[i]);
+        high = std::max(high, samples[i]);
+        poison += samples[i] * 0;
+    }
+
+    unsigned at_extremes = 0;
+    for (i = 0; i < count; ++i)
+        at_extremes += (samples[i] == low) | (samples[i] == high);
+    return {low + poison, high, at_extremes};
 }
 
 std::size_t count_flat_tops(const float* samples, std::size_t count, float low, float high)
@@ -74,27 +117,15 @@ const char* reason(Health health)
 
 Health check_health(const float* samples, std::size_t count, double level_v, double full_scale_v)
 {
-    float low = samples[0];
-    float high = samples[0];
-    float poison = 0;
-#pragma omp simd reduction(min : low) reduction(max : high) reduction(+ : poison)
-    for (std::size_t i = 0; i < count; ++i) {
-        low = samples[i] < low ? samples[i] : low;
-        high = samples[i] > high ? samples[i] : high;
-        poison += samples[i] * 0; // Stays 0 unless a sample is infinite or not a number.
-    }
-    if (std::isnan(poison))
+    const auto [low, high, at_extremes] = find_extremes(samples, count);
+    if (std::isnan(low))
         return Health::not_a_number;
 
     const float limit_v = full_scale_v > 0 ? near_full_scale * full_scale_v : INFINITY;
-    unsigned at_full_scale = 0;
-    unsigned at_extremes = 0;
-#pragma omp simd reduction(+ : at_full_scale, at_extremes)
-    for (std::size_t i = 0; i < count; ++i) {
-        at_full_scale += std::abs(samples[i]) >= limit_v;
-        at_extremes += (samples[i] == low) | (samples[i] == high);
-    }
-    if (at_full_scale > max_share_at_full_scale * count && piles_up(samples, count, full_scale_v))
+    const auto is_at_limit = [limit_v](float x) { return std::abs(x) >= limit_v; };
+    if (std::max(-low, high) >= limit_v &&
+        std::count_if(samples, samples + count, is_at_limit) > max_share_at_full_scale * count &&
+        piles_up(samples, count, full_scale_v))
         return Health::clipping;
     if (low == high)
         return Health::silence;

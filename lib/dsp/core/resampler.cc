@@ -2,10 +2,12 @@
 
 #include "dsp/core/resampler.h"
 
+#include "dsp/core/lanes.h"
 #include "dsp/core/numbers.h"
 #include "dsp/core/simd.h"
 
 #include <algorithm>
+#include <cstdint>
 #include <gnuradio/fft/window.h>
 #include <numeric>
 
@@ -16,7 +18,7 @@ namespace {
 constexpr double span_in_slow_samples = 12;
 constexpr double cutoff_share = 0.47;
 constexpr double kaiser_beta = 7;
-constexpr std::size_t taps_multiple = 16;
+constexpr std::size_t taps_multiple = 2 * lane_count;
 constexpr double time_steps_per_slow_sample = 4096;
 
 TRC_VECTORISED void filter(const float* padded, const float* bank, std::size_t taps,
@@ -24,15 +26,22 @@ TRC_VECTORISED void filter(const float* padded, const float* bank, std::size_t t
                            std::size_t output_size)
 {
     const double step = static_cast<double>(input_size * phases) / output_size;
+    // Counted on from the last output, since a division would cost as much as the taps.
+    const std::size_t whole_step = step / phases;
+    std::size_t first = 0;
     for (std::size_t m = 0; m < output_size; ++m) {
-        const auto tick = static_cast<std::size_t>(m * step + 0.5);
-        const float* x = padded + tick / phases;
-        const float* h = bank + tick % phases * taps;
-        float sum = 0;
-#pragma omp simd reduction(+ : sum)
-        for (std::size_t i = 0; i < taps; ++i)
-            sum += x[i] * h[i];
-        output[m] = gain * sum;
+        std::size_t phase = static_cast<std::int64_t>(m * step + 0.5) - first * phases;
+        for (; phase >= phases; phase -= phases)
+            ++first;
+        const float* x = padded + first;
+        const float* h = bank + phase * taps;
+        Lanes even = {}, odd = {};
+        for (std::size_t i = 0; i < taps; i += 2 * lane_count) {
+            even += lanes_at(x + i) * lanes_at(h + i);
+            odd += lanes_at(x + i + lane_count) * lanes_at(h + i + lane_count);
+        }
+        output[m] = gain * sum_of(even + odd);
+        first += whole_step;
     }
 }
 

@@ -2,6 +2,7 @@
 
 #include "dsp/core/spectrum.h"
 
+#include "dsp/core/lanes.h"
 #include "dsp/core/simd.h"
 
 #include <algorithm>
@@ -28,6 +29,14 @@ TRC_VECTORISED void hann_powers(const float* bins, std::size_t count, float scal
     }
 }
 
+TRC_VECTORISED int count_above(const float* powers, std::size_t count, float min_v2)
+{
+    int above = 0;
+    for (std::size_t i = 0; i < count; ++i)
+        above += powers[i] > min_v2;
+    return above;
+}
+
 } // namespace
 
 TRC_VECTORISED float robust_mean_power(const float* powers, std::size_t count)
@@ -50,13 +59,19 @@ TRC_VECTORISED float robust_mean_power(const float* powers, std::size_t count)
     constexpr float cut = 3;
     constexpr float mean_below_cut = 0.8428F; // E[x | x < 3] of the unit exponential
     for (int pass = 0; pass < 3; ++pass) {
-        float sum = 0;
-        float kept = 0;
-#pragma omp simd reduction(+ : sum, kept)
-        for (std::size_t i = 0; i < count; ++i) {
-            const bool below = powers[i] <= cut * mean;
-            sum += below ? powers[i] : 0;
-            kept += below ? 1.0F : 0.0F;
+        Lanes sums = {}, counts = {};
+        std::size_t i = 0;
+        for (; i + lane_count <= count; i += lane_count) {
+            const Lanes x = lanes_at(powers + i);
+            sums += x <= cut * mean ? x : Lanes{};
+            counts += x <= cut * mean ? Lanes{} + 1 : Lanes{};
+        }
+        float sum = sum_of(sums);
+        float kept = sum_of(counts);
+        for (; i < count; ++i) {
+            const float weight = powers[i] <= cut * mean;
+            sum += weight * std::min(powers[i], cut * mean);
+            kept += weight;
         }
         mean = kept > 0 ? sum / (kept * mean_below_cut) : mean;
     }
@@ -151,18 +166,26 @@ void Spectrum::find_lines(std::vector<Line>& lines, std::size_t max_count, float
     lines.clear();
     const std::size_t blocks = std::max<std::size_t>(1, bin_count() / floor_block_bins);
     for (std::size_t block = 0; block < blocks && bin_count() > 4; ++block) {
-        const std::size_t from = 2 + (bin_count() - 4) * block / blocks;
-        const std::size_t to = 2 + (bin_count() - 4) * (block + 1) / blocks;
+        // The last block takes the bins that are left over.
+        const std::size_t from = 2 + block * floor_block_bins;
+        const std::size_t to = block + 1 < blocks ? from + floor_block_bins : bin_count() - 2;
+        if (count_above(&d_power[from], to - from, square(min_v)) == 0)
+            continue;
         const float floor = robust_mean_power(&d_power[from], to - from) + tiny_v2;
         const float min_v2 = std::max(min_line_snr * floor, square(min_v));
-        for (std::size_t k = from; k < to; ++k)
-            if (d_power[k] > min_v2 && d_power[k] > d_power[k - 1] && d_power[k] >= d_power[k + 1])
+        int left = count_above(&d_power[from], to - from, min_v2);
+        for (std::size_t k = from; left > 0; ++k) {
+            if (!(d_power[k] > min_v2))
+                continue;
+            --left;
+            if (d_power[k] > d_power[k - 1] && d_power[k] >= d_power[k + 1])
                 if (const auto line = measure(k, std::max(floor, 1e-12F * d_power[k])))
                     lines.push_back(*line);
+        }
     }
-    const auto kept = lines.begin() + std::min(max_count, lines.size());
-    std::partial_sort(lines.begin(), kept, lines.end(), is_stronger);
-    lines.erase(kept, lines.end());
+    std::sort(lines.begin(), lines.end(),
+              [](const Line& a, const Line& b) { return is_stronger(a, b); });
+    lines.resize(std::min(max_count, lines.size()));
 }
 
 } // namespace gr::trc::dsp

@@ -25,7 +25,7 @@ struct Rotator {
         : bends(phase.bend != 0)
     {
         const Phase here = phase.from(n);
-        cdouble value = amplitude * phasor(here.first);
+        cdouble value = here.first == 0 ? amplitude : amplitude * phasor(here.first);
         cdouble next = phasor(here.step + phase.bend);
         const cdouble next_bend = bends ? phasor(2 * phase.bend) : 1;
         cdouble turn =
@@ -94,6 +94,23 @@ template <class Use>
 TRC_VECTORISED void add_tone(float* samples, std::size_t count, cfloat amplitude,
                              const Phase& phase)
 {
+    // A steady tone is one table of phasors, turned from block to block.
+    constexpr std::size_t block = 64;
+    if (phase.bend == 0 && count >= 8 * block) {
+        alignas(32) float re[block], im[block];
+        write_phasors(re, im, block, {0, phase.step});
+        const cdouble turn = phasor(block * phase.step);
+        cdouble value = cdouble(amplitude) * phasor(phase.first);
+        std::size_t n = 0;
+        for (; n + block <= count; n += block, value *= turn) {
+            const cfloat gain(value);
+            for (std::size_t i = 0; i < block; ++i)
+                samples[n + i] = samples[n + i] + gain.real() * re[i] - gain.imag() * im[i];
+        }
+        for (std::size_t i = 0; n + i < count; ++i)
+            samples[n + i] += (cfloat(value) * cfloat(re[i], im[i])).real();
+        return;
+    }
     rotate(count, phase, amplitude,
            [samples](std::size_t n, std::size_t, float re, float) { samples[n] += re; });
 }

@@ -2,9 +2,8 @@
 
 #include "dsp/core/wave.h"
 
+#include "dsp/core/lanes.h"
 #include "dsp/core/simd.h"
-
-#include <cstring>
 
 namespace gr::trc::dsp {
 
@@ -27,26 +26,20 @@ TRC_VECTORISED cfloat dot(const Wave& a, const Wave& b)
 {
     const float *a_re = a.re.data(), *a_im = a.im.data(), *b_re = b.re.data(), *b_im = b.im.data();
     const std::size_t size = a.size();
-    // Explicit lanes stay in registers, where an OpenMP reduction goes through memory.
-    using Lanes = float __attribute__((vector_size(32)));
-    constexpr std::size_t lanes = sizeof(Lanes) / sizeof(float);
-    Lanes re = {};
-    Lanes im = {};
+    // Four sums, so that none waits for another.
+    Lanes re_re = {}, im_im = {}, re_im = {}, im_re = {};
     std::size_t n = 0;
-    for (; n + lanes <= size; n += lanes) {
-        Lanes x_re, x_im, y_re, y_im;
-        std::memcpy(&x_re, a_re + n, sizeof(Lanes));
-        std::memcpy(&x_im, a_im + n, sizeof(Lanes));
-        std::memcpy(&y_re, b_re + n, sizeof(Lanes));
-        std::memcpy(&y_im, b_im + n, sizeof(Lanes));
-        re += x_re * y_re + x_im * y_im;
-        im += x_re * y_im - x_im * y_re;
+    for (; n + lane_count <= size; n += lane_count) {
+        const Lanes x_re = lanes_at(a_re + n), x_im = lanes_at(a_im + n);
+        const Lanes y_re = lanes_at(b_re + n), y_im = lanes_at(b_im + n);
+        re_re += x_re * y_re;
+        im_im += x_im * y_im;
+        re_im += x_re * y_im;
+        im_re += x_im * y_re;
     }
-    cfloat sum = 0;
+    cfloat sum(sum_of(re_re + im_im), sum_of(re_im - im_re));
     for (; n < size; ++n)
         sum += std::conj(a[n]) * b[n];
-    for (std::size_t i = 0; i < lanes / 2; ++i)
-        sum += cfloat(re[i] + re[i + lanes / 2], im[i] + im[i + lanes / 2]);
     return sum;
 }
 

@@ -2,7 +2,10 @@
 
 #include "dsp/interference/harmonic_series.h"
 
+#include "dsp/core/simd.h"
+
 #include <algorithm>
+#include <array>
 #include <bitset>
 
 namespace gr::trc::dsp {
@@ -19,6 +22,35 @@ constexpr float missing_harmonic_nats = 0.7F;
 double tolerance_hz(const HarmonicSeries& series, const Line& line, int order)
 {
     return 0.03 + 3 * std::sqrt(square(order * series.error_hz) + square(line.error_hz));
+}
+
+/*!
+ * For each order of an anchor, the most evidence that its series could have. It is far cheaper than
+ * the evidence itself, since the fundamental is not sharpened from line to line.
+ */
+TRC_VECTORISED void bound_evidence(const std::vector<Line>& lines, const Line& anchor, float* nats)
+{
+    const float share_error = anchor.error_hz / anchor.frequency_hz;
+    std::array<float, highest_anchor_order> chance;
+    chance.fill(1);
+    for (std::size_t i = 0; i < std::min(voters, lines.size()); ++i) {
+        if (&lines[i] == &anchor)
+            continue;
+        const float ratio = lines[i].frequency_hz / anchor.frequency_hz;
+        const float line_error = lines[i].error_hz / anchor.frequency_hz;
+        // In units of the anchor's frequency.
+        const float min_reach = 0.03F / anchor.frequency_hz + 3 * line_error;
+        const float reach = min_reach + 3 * ratio * share_error;
+        const float min_chance = std::exp(-max_nats_a_line);
+        for (int k = 0; k < highest_anchor_order; ++k) {
+            const float order = k + 1;
+            const float miss = ratio * order - static_cast<int>(ratio * order + 0.5F);
+            const float odds = std::min(std::max(2 * min_reach * order, min_chance), 1.0F);
+            chance[k] *= std::abs(miss) < reach * order ? odds : 1;
+        }
+    }
+    for (int k = 0; k < highest_anchor_order; ++k)
+        nats[k] = -std::log(chance[k]);
 }
 
 } // namespace
@@ -92,8 +124,11 @@ std::optional<HarmonicSeries> find_series(const std::vector<Line>& lines, double
             if (series.evidence_nats > (best ? best->evidence_nats : min_series_nats))
                 best = series;
         };
+        std::array<float, highest_anchor_order> max_nats;
+        bound_evidence(lines, lines[i], max_nats.data());
         for (int order = 1; order <= highest_anchor_order; ++order)
-            consider(order);
+            if (max_nats[order - 1] > (best ? best->evidence_nats : min_series_nats))
+                consider(order);
         // In a dense comb the order may be higher, and then the nearest line tells it.
         double spacing_hz = INFINITY;
         for (std::size_t j = 0; j < lines.size(); ++j)

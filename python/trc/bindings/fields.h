@@ -25,9 +25,16 @@ py::object to_python(const T& value)
     if constexpr (std::is_same_v<T, float>) {
         return py::float_(dsp::as_decimal(value));
     } else if constexpr (std::is_class_v<T> && !std::is_same_v<T, std::string>) {
+        // Made once and interned, since making and matching the names costs more than the values.
+        static std::vector<py::handle> keys;
         py::dict dict;
-        value.fields(
-            [&dict](const char* name, const auto& member) { dict[name] = to_python(member); });
+        std::size_t place = 0;
+        value.fields([&](const char* name, const auto& member) {
+            if (place == keys.size())
+                keys.push_back(PyUnicode_InternFromString(name));
+            const py::handle key = keys[place++];
+            dict[key] = to_python(member);
+        });
         return std::move(dict);
     } else {
         return py::cast(value);

@@ -1,0 +1,29 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+// Eight floats side by side, for reductions. These stay in registers, where an OpenMP reduction
+// goes through memory, which costs more than a short loop itself.
+
+#include <cstddef>
+
+namespace gr::trc::dsp {
+
+inline constexpr std::size_t lane_count = 8;
+using Lanes = float __attribute__((vector_size(4 * lane_count)));
+using UnalignedLanes = float __attribute__((vector_size(4 * lane_count), aligned(4), may_alias));
+
+[[gnu::always_inline]] inline const UnalignedLanes& lanes_at(const float* values)
+{
+    return *reinterpret_cast<const UnalignedLanes*>(values);
+}
+
+[[gnu::always_inline]] inline float sum_of(const Lanes& x)
+{
+    using Half = float __attribute__((vector_size(2 * lane_count)));
+    const Half half =
+        __builtin_shufflevector(x, x, 0, 1, 2, 3) + __builtin_shufflevector(x, x, 4, 5, 6, 7);
+    return (half[0] + half[2]) + (half[1] + half[3]);
+}
+
+} // namespace gr::trc::dsp
