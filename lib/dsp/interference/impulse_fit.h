@@ -4,12 +4,15 @@
 
 #include "dsp/core/fft.h"
 
+#include <optional>
 #include <vector>
 
 namespace gr::trc::dsp {
 
 /*!
- * A constant plus a sinusoid, U0 + Um sin(2 pi f k dt + phi), on samples k1 to k1 + dk - 1.
+ * U0 + Um exp(-(k - k1) dt / tau) sin(2 pi f k dt + phi), on samples k1 to k1 + dk - 1.
+ *
+ * With no U0 it is the damped ringing of an arc. With no damping it is the pulse of
  * Panchenko et al., "Synthesis of a device for anti-jamming reception of signals of tonal rail
  * circuits on the background of additive five-component interference", eq. (5).
  */
@@ -20,8 +23,11 @@ struct Impulse {
     float amplitude_v = 0;
     double frequency_hz = 0;
     double phase_rad = 0; //!< At the window's first sample.
+    double decay_s = 0;   //!< tau, or 0 for no damping.
     //! Whether nothing but background is left. If not, taking the model out would add edges.
     bool fits = false;
+    //! It fits no form, and the lines that run through it take the place of its samples.
+    bool is_blanked = false;
 
     float peak_v() const { return std::abs(constant_v) + amplitude_v; }
     //! Adds `gain` times the pulse to its window.
@@ -36,7 +42,9 @@ struct Impulse {
         visit("amplitude_v", amplitude_v);
         visit("frequency_hz", frequency_hz);
         visit("phase_rad", phase_rad);
+        visit("decay_s", decay_s);
         visit("fits", fits);
+        visit("blanked", is_blanked);
     }
 };
 
@@ -54,6 +62,13 @@ public:
     std::size_t max_samples() const { return d_max_samples; }
     //! The pulse whose edges lie near `from` and `to`, at most max_samples() apart.
     Impulse fit(const float* window, std::size_t from, std::size_t to);
+
+    /*!
+     * The damped ringing that starts near `from`, and may go on past `to`. With z(k) = exp(p k),
+     * each Gauss-Newton step fits Re(a z + b k z), and moves the pole p by b / a.
+     */
+    std::optional<Impulse> fit_ringing(const float* window, std::size_t from, std::size_t to,
+                                       double frequency_hz);
 
 private:
     struct Shape {
