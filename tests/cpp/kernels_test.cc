@@ -256,7 +256,7 @@ TEST(Band, HoldsAKeyedCarrierAsItsTemplateSays)
     track::Band band(circuit);
     Wave cut(band.size());
     Wave expected(band.size());
-    band.cut(spectrum, cut);
+    band.cut(spectrum.bins(), cut);
     band.write_keyed(expected, keyed);
     // The window's ends disturb a few samples, and the carrier's image every edge a little.
     for (std::size_t n = 5; n < band.size() - 5; ++n)

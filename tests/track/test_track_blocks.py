@@ -28,7 +28,7 @@ def fields(records):
 
 
 @pytest.mark.parametrize(
-    ("rate", "most_items", "options"),
+    ("rate", "max_items", "options"),
     [
         (5000, 37, {}),
         (5000, 8192, {"hop": 0.25}),
@@ -37,12 +37,12 @@ def fields(records):
         (5000, 8192, {"formula": "printed"}),
     ],
 )
-def test_the_stages_and_the_receiver_block_give_the_records_of_decode(rate, most_items, options):
+def test_the_stages_and_the_receiver_block_give_the_records_of_decode(rate, max_items, options):
     volts = trc.simulate(6, rate, **PASSAGE)
     volts[-10] = np.nan
     expected = fields(decode(volts, rate, **options))
-    assert run_fig1(volts, rate, most_items, **options) == expected
-    (sink,) = run_block(trc.receiver(rate, **CIRCUIT, **options), [volts], 1, most_items)
+    assert run_fig1(volts, rate, max_items, **options) == expected
+    (sink,) = run_block(trc.receiver(rate, **CIRCUIT, **options), [volts], 1, max_items)
     assert tags_of(sink, "record") == expected
 
 
@@ -59,12 +59,6 @@ def test_crossed_branches_or_a_carrier_that_the_windows_lack_end_the_graph(carri
     graph.connect(selector, sink)
     graph.run()
     assert not sink.data()
-
-
-def test_a_block_between_two_stages_is_heeded():
-    volts = keyed(clock(3), 0.2) + noise(clock(3), 0.01)
-    records = run_fig1(volts, between=blocks.multiply_const_ff(0.5))
-    assert [record["amplitude"] for record in records] == pytest.approx([0.1] * 3, rel=0.02)
 
 
 @pytest.mark.parametrize(("rate", "hop"), [(5000, 1), (48000, 0.25)])
@@ -90,10 +84,10 @@ def test_any_chunking_gives_the_same_records(cuts, hop):
 
 @pytest.mark.parametrize("name", STAGES)
 @settings(seeded, max_examples=3)
-@given(most_items=st.integers(20, 6000))
-def test_any_chunking_gives_the_same_streams(name, most_items):
+@given(max_items=st.integers(20, 6000))
+def test_any_chunking_gives_the_same_streams(name, max_items):
     make, outputs = STAGES[name]
-    whole, cut = (run_block(make(), [VOLTS[:11000]], outputs, n) for n in (16384, most_items))
+    whole, cut = (run_block(make(), [VOLTS[:11000]], outputs, n) for n in (16384, max_items))
     assert [sink.data() for sink in cut] == [sink.data() for sink in whole]
     assert len(whole[-1].data()) == 2 * RATE
 
@@ -202,7 +196,13 @@ BLOCKS = [
 @pytest.mark.parametrize("make", BLOCKS, ids=lambda make: make.__name__)
 def test_every_invalid_setting_is_refused_by_name(make):
     for name, default, _ in make.describe():
-        bad = {float: [np.nan, np.inf, -1e3, "x"], int: [0.5], str: ["x", 1], list: [[-1], 7]}
+        bad = {
+            float: [np.nan, np.inf, -1e3, "x"],
+            int: [0.5],
+            bool: ["x"],
+            str: ["x", 1],
+            list: [[-1], 7],
+        }
         for value in bad[type(default)]:
             with pytest.raises(trc.TrcError, match=name):
                 make(**{name: value})

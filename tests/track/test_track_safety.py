@@ -107,3 +107,40 @@ def test_volts_above_one_clip_only_at_a_known_full_scale():
     volts = keyed(T, 5) + noise(T, 0.05)
     assert states(decode(volts)).endswith("C")
     assert set(column(decode(volts, full_scale=4), "reason")) == {"clipping"}
+
+
+@pytest.mark.parametrize("orders", [(0,), (1,), (-1,), (3,), (0, 1), (0, -1), (0, 2)], ids=str)
+@pytest.mark.parametrize("noise_v", [0.001, 0.03, 0.19])
+def test_no_lines_short_of_both_sidebands_make_a_residual_clear(orders, noise_v):
+    rng = np.random.default_rng([len(orders), orders[-1] + 1])
+    for _ in range(12):
+        volts = keyed(
+            T, rng.uniform(0.2, 0.49) * LEVEL, duty=rng.uniform(0.25, 0.75), shift=-1 / 32
+        )
+        for order in orders:
+            # Mostly in phase with the residual's own line, where it helps the most.
+            volts += sine(
+                T, LEVEL * 10 ** rng.uniform(-1, 0.3), 420 + 8 * order, rng.normal(0.7, 0.5)
+            )
+        assert "C" not in states(decode(volts + noise(T, noise_v, rng.integers(1000))))
+
+
+def test_a_line_that_fills_in_a_residuals_carrier_is_no_signal():
+    records = decode(keyed(T, 0.3 * LEVEL) + sine(T, 0.25 * LEVEL, 420) + noise(T, 0.003))
+    assert not any(column(records, "present"))
+
+
+@pytest.mark.parametrize("noise_v", [0.002, 0.05])
+@pytest.mark.parametrize("divisor", [1, 2, 3, 4, 5])
+def test_no_other_periodic_modulation_clears_the_track(divisor, noise_v):
+    rng, hertz = np.random.default_rng(divisor), 8 / divisor
+    for _ in range(10):
+        centre = 420 + hertz * rng.integers(-divisor - 1, divisor + 2)
+        square = (hertz * T + rng.random()) % 1 < rng.uniform(0.15, 0.85)
+        turns = centre * T + np.cumsum(square - square.mean()) / RATE * rng.uniform(4, 30)
+        rivals = [np.cos(2 * np.pi * turns), sine(T, 1, centre) * (2 * square - 1) * (divisor > 1)]
+        if (divisor, centre) != (1, 420):
+            rivals.append(sine(T, 1, centre) * (square + rng.uniform(0, 0.5)))
+        for rival in rivals:
+            volts = LEVEL * 10 ** rng.uniform(0, 1.5) * rival + noise(T, noise_v)
+            assert "C" not in states(decode(volts))

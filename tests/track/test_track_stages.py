@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from gnuradio import trc
 from support import RATE, clock, noise
-from track_scenes import CIRCUIT, comb, decode, keyed, run_block, sine, tags_of
+from track_scenes import CIRCUIT, arc, comb, decode, keyed, run_block, sine, tags_of
 
 T = clock(1)
 
@@ -50,6 +50,28 @@ def test_noise_and_keying_are_not_pulses(volts):
     found, _, recovered = run(trc.impulse_estimator(), volts)
     assert not found["pulses"]
     assert not recovered.any()
+
+
+def test_the_impulse_estimator_finds_damped_ringing():
+    sent = [(600, 2.0, 430.0, 0.006), (2500, 3.0, 150.0, 0.003), (4000, 1.0, 1100.0, 0.015)]
+    arcs = sum(arc(T, first / RATE, *others) for first, *others in sent)
+    found, _, recovered = run(trc.impulse_estimator(), arcs + sine(T, 5, 50.1) + noise(T, 0.01))
+
+    pulses = sorted(found["pulses"], key=lambda each: each["first_sample"])
+    for estimate, (first, volts, hertz, decay_s) in zip(pulses, sent, strict=True):
+        assert estimate["fits"]
+        assert estimate["first_sample"] == pytest.approx(first, abs=1)
+        assert estimate["amplitude_v"] == pytest.approx(volts, rel=0.1)
+        assert estimate["frequency_hz"] == pytest.approx(hertz, abs=2)
+        assert estimate["decay_s"] == pytest.approx(decay_s, rel=0.05)
+    assert np.std(recovered - arcs) < 0.005
+
+
+def test_the_impulse_estimator_blanks_what_fits_no_form_and_keeps_the_lines():
+    burst = noise(T, 2, seed=4) * (np.abs(T - 0.4) < 0.02)
+    found, remainder, _ = run(trc.impulse_estimator(), burst + sine(T, 5, 50.1) + noise(T, 0.01))
+    assert [(each["fits"], each["blanked"]) for each in found["pulses"]] == [(False, True)]
+    assert np.std(remainder - sine(T, 5, 50.1)) < 0.015
 
 
 def test_fourier_parameter_measures_what_has_known_frequencies():
@@ -105,7 +127,9 @@ def test_xi_of_plain_streams_is_the_squared_error_less_the_inputs_energy():
 
 
 def test_the_printed_xi_is_equation_1_of_the_recovered_components():
-    volts = trc.simulate(1, amplitude=0.2, interference="paper", adjacent=0.2)
+    volts = trc.simulate(
+        1, amplitude=0.2, interference="paper", adjacent=0.2, converter_frequency=43
+    )
     receiver = trc._native.TrackReceiver(**CIRCUIT, formula="printed")
     ((record, (s, c, q, t, p, _)),) = receiver.push_apart(volts)
     own = sum(np.sum(v * v - 2 * volts * v, dtype=float) for v in (p, q, c, s, t))

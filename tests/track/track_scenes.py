@@ -18,6 +18,17 @@ def keyed(t, volts, carrier=420, modulation=8, shift=0.03, duty=0.5, phase=0.7):
     return sine(t, volts, carrier, phase) * (((t - shift) * modulation) % 1 < duty)
 
 
+def restarting(t, volts, modulation, duty=0.5, carrier=420):
+    """A generator whose carrier starts anew with each pulse."""
+    turns = (t * modulation + 0.3) % 1
+    return volts * np.sin(2 * np.pi * carrier * turns / modulation) * (turns < duty)
+
+
+def arc(t, start, volts, hertz, decay_s):
+    age = np.maximum(t - start, 0)
+    return volts * np.exp(-age / decay_s) * np.sin(2 * np.pi * hertz * age)
+
+
 def comb(t, hertz, volts, sweep=0.0, seed=0):
     """Harmonics 1, 2, ... of the given sizes."""
     phases = np.random.default_rng(seed).uniform(0, 2 * np.pi, len(volts))
@@ -46,7 +57,7 @@ def tags_of(sink, key):
     return [pmt.to_python(tag.value) for tag in sink.tags() if str(tag.key) == key]
 
 
-def run_block(block, inputs, outputs, most_items=8192):
+def run_block(block, inputs, outputs, max_items=8192):
     """Feeds a block its inputs, and returns a sink for each output."""
     graph = gr.top_block()
     for port, values in enumerate(inputs):
@@ -54,23 +65,42 @@ def run_block(block, inputs, outputs, most_items=8192):
     sinks = [blocks.vector_sink_f() for _ in range(outputs)]
     for port, sink in enumerate(sinks):
         graph.connect((block, port), sink)
-    graph.run(most_items)
+    graph.run(max_items)
     return sinks
 
 
-def run_fig1(volts, rate=RATE, most_items=8192, formula="exact", between=None, **framing):
-    """The records of the stages in a row. `between` goes behind the impulse estimator."""
-    graph = gr.top_block()
-    windows = trc.windower(rate=rate, **CIRCUIT, **framing)
-    impulses, fourier = trc.impulse_estimator(), trc.fourier_parameter(**CIRCUIT)
-    selector, sink = trc.min_selector(), blocks.vector_sink_f()
-    source = blocks.vector_source_f(np.float32(volts).tolist())
-    graph.connect(source, windows, impulses, *([between] if between else []), fourier)
+def run_fig1(volts, rate=RATE, max_items=8192, formula="exact", swap=None, on=None, **framing):
+    """The records of the stages in a row.
+
+    `swap` maps a stage's name to what makes its stand-in. `on` maps the name of a stage, or
+    "window", to what makes a block for the wires that leave it.
+    """
+    graph, made, sink = gr.top_block(), [], blocks.vector_sink_f()
+
+    def stage(name, *arguments, **settings):
+        made.append(
+            swap[name]() if name in (swap or {}) else getattr(trc, name)(*arguments, **settings)
+        )
+        return made[-1]
+
+    def wire(name, source, target):
+        between = [on[name]()] if name in (on or {}) else []
+        made.extend(between)
+        graph.connect(source, *between, target)
+
+    windows = stage("windower", rate=rate, **CIRCUIT, **framing)
+    impulses, fourier = stage("impulse_estimator"), stage("fourier_parameter", **CIRCUIT)
+    selector, relay = stage("min_selector"), stage("track_relay")
+    graph.connect(blocks.vector_source_f(np.float32(volts).tolist()), windows)
+    wire("windower", windows, impulses)
+    wire("impulse_estimator", impulses, fourier)
     for branch in (0, 1):
-        xi = trc.xi_calculator(formula=formula)
-        graph.connect(windows, (xi, 0))
-        graph.connect((fourier, branch), trc.harmonic_detector(), (xi, 1))
-        graph.connect(xi, (selector, branch))
-    graph.connect(selector, trc.track_relay(), sink)
-    graph.run(most_items)
+        lines, xi = stage("harmonic_detector"), stage("xi_calculator", formula=formula)
+        wire("window", windows, (xi, 0))
+        wire("fourier_parameter", (fourier, branch), lines)
+        wire("harmonic_detector", lines, (xi, 1))
+        wire("xi_calculator", xi, (selector, branch))
+    wire("min_selector", selector, relay)
+    graph.connect(relay, sink)
+    graph.run(max_items)
     return tags_of(sink, "record")

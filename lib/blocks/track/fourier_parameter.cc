@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/to_pmt.h"
-#include "blocks/track/stage_block.h"
-#include "dsp/systems/track/components.h"
-#include "dsp/systems/track/fourier_stage.h"
-
 #include <gnuradio/trc/fourier_parameter.h>
+
+#include "blocks/track/stage_block.h"
+#include "dsp/systems/track/fourier_stage.h"
+#include "dsp/systems/track/harmonic_stage.h"
 
 namespace gr::trc {
 
@@ -38,79 +37,61 @@ public:
     }
 
 private:
-    void apply(const Settings& settings) override
-    {
-        d_circuit = std::make_shared<const Circuit>(settings);
-    }
-
+    void apply(const Settings& settings) override { const Circuit checked(settings); }
     std::size_t untagged_size() const override { return checked_window_size(d_settings); }
 
-    void process(const std::vector<Input>& inputs) override
+    void process(std::vector<Input>& inputs) override
     {
-        Handover handover = take_over(inputs[0], d_settings.rate_hz);
-        handover.circuit = circuit_for(*handover.window);
-        handover.window = checked(handover.window);
-        const Window& window = *handover.window;
-        d_parts.clear(window.samples_v.size());
-        if (window.health == dsp::Health::valid) {
-            Observer& observer = observe(handover);
-            d_stage.estimate(observer, handover.estimates);
-            d_parts.recover(observer, window, handover.estimates, false);
+        WindowTag tag = tag_of(inputs[0], d_settings.rate_hz);
+        tag.circuit = d_settings;
+        const Window window = window_of(inputs[0], tag);
+        Observation& seen = d_seen.suited_to(tag);
+        if (!window.damage) {
+            tag.step_v = reading_step_v(window.samples_v);
+            seen.load(window.samples_v, tag.step_v, tag.known.pulses);
+            find_known_sources(seen, tag.known);
+            d_estimator.suited_to(tag).fit_signal(seen, tag.known, d_estimates);
         }
-        report(window, describe(handover.estimates));
 
-        handover.with_signal = true;
-        hand_over(0, handover, d_parts.remainder);
-        handover.with_signal = false;
-        std::transform(d_parts.remainder.begin(), d_parts.remainder.end(), d_parts.signal.begin(),
-                       d_parts.remainder.begin(), std::plus());
-        hand_over(1, handover, d_parts.remainder);
+        for (const std::size_t output : {0, 1}) {
+            tag.hypothesis = output == 0 ? signal_hypothesis : no_signal_hypothesis;
+            std::vector<float> rest_v = window.samples_v;
+            if (!window.damage) {
+                tag.set_estimates(d_estimates);
+                const BandModel& model = tag.explanation(d_estimates).model;
+                tag.taken = known_oscillations(seen, tag.known, model);
+                // Other lines stay in the remainder, so they are not paid for yet.
+                tag.penalty_nats -= Penalties(seen.circuit(), model.noise_v2).interference(model);
+                round_to_steps(rest_v.data(), rest_v.size(), tag.step_v, rest_v.data());
+                d_parts.render(tag.taken, tag.length, tag.rate_hz);
+                d_parts.add_to(rest_v, -1);
+            }
+            if (output == 0)
+                report(tag, describe(tag));
+            write_window(output, tag, rest_v);
+        }
     }
 
-    //! A windower may have changed the rate.
-    std::shared_ptr<const Circuit> circuit_for(const Window& window)
+    static pmt::pmt_t describe(const WindowTag& tag)
     {
-        if (d_circuit->size != window.samples_v.size() || d_circuit->rate_hz != window.rate_hz) {
-            circuit_settings settings = d_settings;
-            settings.rate_hz = window.rate_hz;
-            settings.window_s = window.samples_v.size() / window.rate_hz;
-            d_circuit = std::make_shared<const Circuit>(settings);
-        }
-        return d_circuit;
-    }
-
-    //! Stages that know no level cannot have seen an overload.
-    std::shared_ptr<const Window> checked(const std::shared_ptr<const Window>& window) const
-    {
-        if (window->health != dsp::Health::valid)
-            return window;
-        Window copy = *window;
-        copy.check(d_circuit->level_v);
-        return std::make_shared<const Window>(std::move(copy));
-    }
-
-    pmt::pmt_t describe(const Estimates& estimates) const
-    {
-        std::optional<KeyedReport> signal;
-        if (estimates.band.signal) {
-            signal = {*estimates.band.signal, d_circuit->window_s};
-            signal->keyed.amplitude_v = estimates.free_signal_v;
-        }
+        const double window_s = tag.length / tag.rate_hz;
         std::vector<KeyedReport> adjacent;
-        for (const KeyedCarrier& keyed : estimates.adjacent)
-            adjacent.push_back({keyed, d_circuit->window_s});
-
+        for (const KeyedCarrier& keyed : tag.known.adjacent)
+            adjacent.push_back({keyed, window_s});
         pmt::pmt_t dict = pmt::make_dict();
-        put(dict, "signal", signal);
+        put(dict, "signal",
+            tag.candidate ? std::optional(KeyedReport{tag.candidate->keyed, window_s})
+                          : std::nullopt);
         put(dict, "adjacent", adjacent);
-        put(dict, "mains_hz", fundamental_hz(estimates.mains));
-        put(dict, "mains_lines", d_parts.mains_lines);
-        put(dict, "noise_v", estimates.noise_v);
+        put(dict, "mains_hz", fundamental_hz(tag.known.mains));
+        put(dict, "mains_lines", tag.taken.mains_lines);
+        put(dict, "noise_v", tag.noise_v);
         return dict;
     }
 
-    std::shared_ptr<const Circuit> d_circuit;
-    FourierStage d_stage;
+    ForCircuit<Observation> d_seen;
+    ForCircuit<BandEstimator> d_estimator;
+    Estimates d_estimates;
     Components d_parts;
 };
 

@@ -1,12 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/to_pmt.h"
-#include "blocks/track/stage_block.h"
-#include "dsp/interference/line_pursuit.h"
-#include "dsp/systems/track/components.h"
-#include "dsp/systems/track/harmonic_stage.h"
-
 #include <gnuradio/trc/harmonic_detector.h>
+
+#include "blocks/track/stage_block.h"
+#include "dsp/systems/track/harmonic_stage.h"
 
 namespace gr::trc {
 
@@ -27,44 +24,50 @@ private:
     void apply(const Settings& settings) override { checked_window_size(settings); }
     std::size_t untagged_size() const override { return checked_window_size(d_settings); }
 
-    void process(const std::vector<Input>& inputs) override
+    void process(std::vector<Input>& inputs) override
     {
-        Handover handover = take_over(inputs[0], d_settings.rate_hz);
-        d_parts.clear(inputs[0].items.size());
-        if (handover.window->health == dsp::Health::valid && handover.circuit)
-            fit_with_circuit(handover);
-        else if (handover.window->health == dsp::Health::valid)
-            fit_alone(inputs[0].items, handover);
+        WindowTag tag = tag_of(inputs[0], d_settings.rate_hz);
+        std::vector<float> rest_v = window_of(inputs[0], tag).samples_v;
+        if (!tag.damage && tag.is_branch()) {
+            refit(tag, rest_v);
+        } else if (!tag.damage) {
+            d_remover.suited_to(tag).remove(rest_v, tag.taken);
+            tag.converter =
+                dsp::find_series({tag.taken.other_lines.begin(), tag.taken.other_lines.end()});
+        }
 
         pmt::pmt_t dict = pmt::make_dict();
-        put(dict, "lines", d_parts.converter_lines);
-        put(dict, "converter_hz", fundamental_hz(handover.estimates.converter));
-        report(*handover.window, dict);
-        hand_over(0, handover, d_parts.remainder);
-        write(1, d_parts.converter.data(), d_parts.converter.size());
+        put(dict, "lines", tag.taken.other_lines);
+        put(dict, "converter_hz", fundamental_hz(tag.converter));
+        report(tag, dict);
+        write_window(0, tag, rest_v);
+        if (is_connected(1)) {
+            d_parts.render({{}, {}, {}, tag.taken.other_lines}, tag.length, tag.rate_hz);
+            write(1, d_parts.converter.data(), tag.length);
+        }
     }
 
-    //! Behind fourier_parameter: the lines are fitted jointly with its estimates.
-    void fit_with_circuit(Handover& handover)
+    //! Puts back what the tag says was taken out, and fits that anew together with the lines.
+    void refit(WindowTag& tag, std::vector<float>& rest_v)
     {
-        Observer& observer = observe(handover);
-        d_stage.prepare(observer, handover.estimates);
-        d_stage.fit(observer, handover.with_signal, handover.estimates);
-        d_parts.recover(observer, *handover.window, handover.estimates);
+        d_parts.render(tag.taken, tag.length, tag.rate_hz);
+        d_parts.add_to(rest_v, 1);
+        if (!(tag.step_v > 0))
+            tag.step_v = reading_step_v(rest_v);
+        round_to_steps(rest_v.data(), rest_v.size(), tag.step_v, rest_v.data());
+
+        Observation& seen = d_seen.suited_to(tag);
+        seen.load(rest_v, tag.step_v, tag.known.pulses);
+        d_estimator.suited_to(tag).fit_all(seen, tag.known, d_estimates);
+        tag.set_estimates(d_estimates);
+        tag.taken =
+            d_remover.suited_to(tag).remove(rest_v, seen, tag.known, tag.explanation(d_estimates));
     }
 
-    void fit_alone(const std::vector<float>& samples_v, Handover& handover)
-    {
-        dsp::LinePursuit& pursuit = d_pursuit.suited_to(*handover.window);
-        d_parts.converter_lines = pursuit.run(samples_v.data());
-        handover.estimates.converter = dsp::find_series(d_parts.converter_lines);
-        d_parts.remainder = pursuit.remainder_v();
-        std::transform(samples_v.begin(), samples_v.end(), d_parts.remainder.begin(),
-                       d_parts.converter.begin(), std::minus());
-    }
-
-    HarmonicStage d_stage;
-    ForWindows<dsp::LinePursuit> d_pursuit;
+    ForCircuit<Observation> d_seen;
+    ForCircuit<BandEstimator> d_estimator;
+    ForWindows<LineRemover> d_remover;
+    Estimates d_estimates;
     Components d_parts;
 };
 

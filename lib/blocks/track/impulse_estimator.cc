@@ -1,13 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/to_pmt.h"
-#include "blocks/track/stage_block.h"
-
 #include <gnuradio/trc/impulse_estimator.h>
+
+#include "blocks/track/stage_block.h"
+#include "dsp/systems/track/impulse_stage.h"
 
 namespace gr::trc {
 
 namespace {
+
+using namespace dsp::track;
 
 class impulse_estimator_impl : public configurable_stage<impulse_estimator>
 {
@@ -19,44 +21,27 @@ public:
     }
 
 private:
-    struct Tools {
-        Tools(std::size_t size, double rate_hz) : spectrum(size, rate_hz), estimator(size, rate_hz)
-        {
-        }
+    void apply(const Settings& settings) override { checked_window_size(settings); }
+    std::size_t untagged_size() const override { return checked_window_size(d_settings); }
 
-        dsp::Spectrum spectrum;
-        dsp::ImpulseEstimator estimator;
-    };
-
-    void apply(const Settings& settings) override { dsp::track::checked_window_size(settings); }
-    std::size_t untagged_size() const override
+    void process(std::vector<Input>& inputs) override
     {
-        return dsp::track::checked_window_size(d_settings);
-    }
-
-    void process(const std::vector<Input>& inputs) override
-    {
-        Handover handover = take_over(inputs[0], d_settings.rate_hz);
-        const dsp::track::Window& window = *handover.window;
-        dsp::Impulses& impulses = handover.estimates.impulses;
-        Tools& tools = d_tools.suited_to(window);
-        tools.spectrum.analyse(window.samples_v.data());
-        tools.estimator.estimate(window.samples_v.data(), tools.spectrum, impulses);
-
-        std::vector<float> pulses_v(window.samples_v.size());
-        impulses.add_to(pulses_v.data(), window.rate_hz);
-        std::vector<float> rest_v = window.samples_v;
-        impulses.add_to(rest_v.data(), window.rate_hz, -1);
+        WindowTag tag = tag_of(inputs[0], d_settings.rate_hz);
+        std::vector<float> pulses_v = window_of(inputs[0], tag).samples_v;
+        std::vector<float> rest_v = pulses_v;
+        d_stage.suited_to(tag).remove(rest_v, tag.known);
+        std::transform(pulses_v.begin(), pulses_v.end(), rest_v.begin(), pulses_v.begin(),
+                       std::minus());
 
         pmt::pmt_t dict = pmt::make_dict();
-        put(dict, "pulses", impulses.pulses);
-        put(dict, "spikes", impulses.spikes.size());
-        report(window, dict);
-        hand_over(0, handover, std::move(rest_v));
+        put(dict, "pulses", tag.known.pulses);
+        put(dict, "spikes", tag.known.spike_count);
+        report(tag, dict);
+        write_window(0, tag, rest_v);
         write(1, pulses_v.data(), pulses_v.size());
     }
 
-    ForWindows<Tools> d_tools;
+    ForWindows<ImpulseStage> d_stage;
 };
 
 } // namespace

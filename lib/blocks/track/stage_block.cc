@@ -2,23 +2,12 @@
 
 #include "blocks/track/stage_block.h"
 
-#include "blocks/to_pmt.h"
 #include "dsp/core/checks.h"
+#include "dsp/systems/track/windower.h"
+
+#include <algorithm>
 
 namespace gr::trc {
-
-using namespace dsp::track;
-
-const pmt::pmt_t& handover_key()
-{
-    static const pmt::pmt_t key = pmt::intern("trc_handover");
-    return key;
-}
-
-pmt::pmt_t to_tag_value(Handover handover)
-{
-    return pmt::make_any(std::make_shared<const Handover>(std::move(handover)));
-}
 
 void stage_block::register_estimates_port()
 {
@@ -38,17 +27,30 @@ void stage_block::collect(std::size_t port, const float* items, std::size_t avai
     Input& input = d_inputs[port];
     if (input.is_whole || available == 0)
         return;
+    const bool takes_samples = untagged_size() > 0;
     std::vector<gr::tag_t> tags;
-    get_tags_in_window(tags, port, 0, available, handover_key());
-    std::sort(tags.begin(), tags.end(), gr::tag_t::offset_compare);
+    get_tags_in_window(tags, port, 0, takes_samples ? available : 1, window_key());
+    std::stable_sort(tags.begin(), tags.end(), gr::tag_t::offset_compare);
+    const std::string mismatch = "input " + std::to_string(port) +
+                                 " does not have the windows that its tags describe:"
+                                 " a block before it changes the rate, or drops some tags";
     for (const gr::tag_t& found : tags) {
         if (found.offset > nitems_read(port)) {
             available = found.offset - nitems_read(port);
             break;
         }
-        input = {{}, boost::any_cast<std::shared_ptr<const Handover>>(pmt::any_ref(found.value))};
+        // A recording may begin within a window, but no window may end early.
+        dsp::require(input.items.empty() || !d_had_tags[port], mismatch);
+        input.items.clear();
+        for (WindowTag& tag : read_branches(found.value))
+            input.tags.push_back(std::move(tag));
     }
-    const std::size_t size = input.handover ? input.handover->items.size() : untagged_size();
+    dsp::require(!takes_samples || !input.tags.empty() || !d_had_tags[port], mismatch);
+    d_had_tags[port] = !input.tags.empty();
+
+    const std::size_t size = !takes_samples       ? 1
+                             : input.tags.empty() ? untagged_size()
+                                                  : input.tags[0].length;
     // Only after a change of settings can more than a window be waiting.
     if (input.items.size() >= size)
         input.items.clear();
@@ -61,6 +63,7 @@ void stage_block::collect(std::size_t port, const float* items, std::size_t avai
 void stage_block::take(const gr_vector_int& available, const gr_vector_const_void_star& inputs)
 {
     d_inputs.resize(inputs.size());
+    d_had_tags.resize(inputs.size());
     for (std::size_t port = 0; port < inputs.size(); ++port)
         collect(port, static_cast<const float*>(inputs[port]), available[port]);
     if (!std::all_of(d_inputs.begin(), d_inputs.end(),
@@ -70,51 +73,43 @@ void stage_block::take(const gr_vector_int& available, const gr_vector_const_voi
     std::fill(d_inputs.begin(), d_inputs.end(), Input{});
 }
 
-Handover stage_block::take_over(const Input& input, double untagged_rate_hz)
+WindowTag stage_block::tag_of(const Input& input, double untagged_rate_hz)
 {
-    Handover handover = input.handover ? *input.handover : Handover{};
-    if (input.handover && input.items == handover.items)
-        return handover;
-
-    Window window;
-    if (input.handover) {
-        window = *handover.window;
-        for (std::size_t i = 0; i < std::min(window.samples_v.size(), input.items.size()); ++i)
-            window.samples_v[i] += input.items[i] - handover.items[i];
-    } else {
-        const double start_s = d_untagged_end_s;
-        d_untagged_end_s += input.items.size() / untagged_rate_hz;
-        window = {input.items, untagged_rate_hz, start_s, d_untagged_end_s};
-    }
-    if (window.health == dsp::Health::valid)
-        window.check(handover.circuit ? handover.circuit->level_v : dsp::max_volts);
-    handover.window = std::make_shared<const Window>(std::move(window));
-    return handover;
+    if (!input.tags.empty())
+        return input.tags[0];
+    WindowTag tag;
+    tag.rate_hz = untagged_rate_hz;
+    tag.length = input.items.size();
+    tag.start_s = d_untagged_end_s;
+    tag.end_s = d_untagged_end_s += tag.length / tag.rate_hz;
+    return tag;
 }
 
-Observer& stage_block::observe(const Handover& handover)
+dsp::track::Window stage_block::window_of(const Input& input, WindowTag& tag)
 {
-    if (handover.circuit != d_observed_circuit) {
-        d_observer = std::make_unique<Observer>(*handover.circuit);
-        d_observed_circuit = handover.circuit;
-    }
-    d_observer->look_at(*handover.window);
-    d_observer->take_out(*handover.window, handover.estimates.impulses);
-    return *d_observer;
+    dsp::track::Window window{input.items, tag.rate_hz, tag.start_s, tag.end_s, tag.damage};
+    // A remainder may well be silent, or flat.
+    if (tag.hypothesis || tag.damage)
+        dsp::track::check_remainder(window);
+    else
+        dsp::track::check_window(window, tag.circuit ? tag.circuit->level_v : dsp::max_volts);
+    tag.damage = window.damage;
+    return window;
 }
 
-void stage_block::hand_over(std::size_t output, Handover handover, std::vector<float> items)
+void stage_block::write_window(std::size_t output, const WindowTag& window,
+                               const std::vector<float>& items)
 {
-    handover.items = items;
-    tag(output, handover_key(), to_tag_value(std::move(handover)));
+    if (is_connected(output))
+        tag(output, window_key(), window.write());
     write(output, items.data(), items.size());
 }
 
-void stage_block::report(const Window& window, pmt::pmt_t dict)
+void stage_block::report(const WindowTag& window, pmt::pmt_t dict)
 {
     put(dict, "start", window.start_s);
     put(dict, "end", window.end_s);
-    put(dict, "reason", dsp::reason(window.health));
+    put(dict, "reason", window.damage);
     tag(0, pmt::intern("estimates"), dict);
     message_port_pub(pmt::intern("estimates"), dict);
 }

@@ -3,56 +3,40 @@
 #pragma once
 
 #include "blocks/queued_block.h"
-#include "dsp/systems/track/observer.h"
-#include "dsp/systems/track/selector.h"
+#include "blocks/to_pmt.h"
+#include "blocks/track/window_tag.h"
 
 namespace gr::trc {
-
-//! What one stage of Fig. 1 hands to the next, in a tag on the first item of each window.
-struct Handover {
-    std::shared_ptr<const dsp::track::Window> window;
-    //! Set by fourier_parameter, and so are the hypothesis and the estimates of the band.
-    std::shared_ptr<const dsp::track::Circuit> circuit;
-    bool with_signal = false;
-    dsp::track::Estimates estimates;
-    std::optional<dsp::track::Decision> decision;
-    //! The items that went out with this tag.
-    std::vector<float> items;
-};
 
 /*!
  * A block that works on whole windows, one from each input.
  *
- * After another stage, it takes the windows' length and all that is known of them from the tags.
- * Alone, it cuts the stream by its own settings.
+ * It takes a window's length, and all that is known of it, from its tag. On a stream without tags,
+ * it cuts windows by its own settings.
  */
 class stage_block : public queued_block
 {
 protected:
     struct Input {
         std::vector<float> items;
-        std::shared_ptr<const Handover> handover; //!< Null if no stage is upstream.
+        //! None if no stage is upstream, and two behind the joining of the branches.
+        std::vector<WindowTag> tags;
         bool is_whole = false;
     };
 
     //! For the constructor of a stage that reports.
     void register_estimates_port();
+    virtual void process(std::vector<Input>& inputs) = 0;
+    //! Samples in a window that has no tag, or 0 where the inputs have one number a window.
+    virtual std::size_t untagged_size() const { return 0; }
 
-    virtual void process(const std::vector<Input>& inputs) = 0;
-    //! Items in a window of an input that has no tags.
-    virtual std::size_t untagged_size() const { return 1; }
-
-    /*!
-     * The upstream estimates, or none. Whatever a block in between has changed in the stream is
-     * changed in the window too, so the stream stays the truth.
-     */
-    Handover take_over(const Input& input, double untagged_rate_hz);
-    //! The window of a handover that has a circuit, without its impulses.
-    dsp::track::Observer& observe(const Handover& handover);
-
-    void hand_over(std::size_t output, Handover handover, std::vector<float> items);
+    //! An input's tag, or one for the next window of a stream without tags.
+    WindowTag tag_of(const Input& input, double untagged_rate_hz);
+    //! The input's samples, checked: a block in between may have damaged them.
+    static dsp::track::Window window_of(const Input& input, WindowTag& tag);
+    void write_window(std::size_t output, const WindowTag& tag, const std::vector<float>& items);
     //! Sends a dict as a message, and as a tag on the next item of output 0.
-    void report(const dsp::track::Window& window, pmt::pmt_t dict);
+    void report(const WindowTag& window, pmt::pmt_t dict);
 
 private:
     void take(const gr_vector_int& available, const gr_vector_const_void_star& inputs) override;
@@ -60,23 +44,18 @@ private:
     void collect(std::size_t port, const float* items, std::size_t available);
 
     std::vector<Input> d_inputs;
+    std::vector<bool> d_had_tags;
     double d_untagged_end_s = 0;
-    std::shared_ptr<const dsp::track::Circuit> d_observed_circuit;
-    std::unique_ptr<dsp::track::Observer> d_observer;
 };
-
-//! The key of the tag that holds a Handover.
-const pmt::pmt_t& handover_key();
-pmt::pmt_t to_tag_value(Handover handover);
 
 //! A tool built from (size, rate), and built anew when the windows change.
 template <class Tool>
 class ForWindows
 {
 public:
-    Tool& suited_to(const dsp::track::Window& window)
+    Tool& suited_to(const WindowTag& tag)
     {
-        const std::pair shape(window.samples_v.size(), window.rate_hz);
+        const std::pair shape(tag.length, tag.rate_hz);
         if (!d_tool || d_shape != shape)
             d_tool.emplace(shape.first, shape.second);
         d_shape = shape;
@@ -85,6 +64,37 @@ public:
 
 private:
     std::pair<std::size_t, double> d_shape;
+    std::optional<Tool> d_tool;
+};
+
+//! A tool built from a tag's circuit, and built anew when that changes.
+template <class Tool>
+class ForCircuit
+{
+public:
+    Tool& suited_to(const WindowTag& tag)
+    {
+        std::vector<double> key;
+        circuit_settings settings = tag.settings();
+        settings.fields([&key](const char*, const auto& member, const char*) {
+            if constexpr (std::is_arithmetic_v<std::decay_t<decltype(member)>>)
+                key.push_back(member);
+            else
+                key.insert(key.end(), member.begin(), member.end());
+        });
+        if (!d_tool || d_key != key) {
+            d_tool.reset();
+            d_tool.emplace(d_circuit.emplace(settings));
+        }
+        d_key = key;
+        return *d_tool;
+    }
+
+    const dsp::track::Circuit& circuit() const { return *d_circuit; }
+
+private:
+    std::vector<double> d_key;
+    std::optional<dsp::track::Circuit> d_circuit;
     std::optional<Tool> d_tool;
 };
 

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "dsp/systems/track/windower.h"
-#include "blocks/track/stage_block.h"
+#include "blocks/queued_block.h"
+#include "blocks/track/window_tag.h"
 
 #include <gnuradio/trc/windower.h>
 
@@ -37,10 +38,14 @@ private:
     {
         d_windower.push(static_cast<const float*>(inputs[0]), available[0],
                         [this](const dsp::track::Window& window) {
-                            Handover handover;
-                            handover.window = std::make_shared<const dsp::track::Window>(window);
-                            handover.items = window.samples_v;
-                            tag(0, handover_key(), to_tag_value(std::move(handover)));
+                            WindowTag described;
+                            described.start_s = window.start_s;
+                            described.end_s = window.end_s;
+                            described.rate_hz = window.rate_hz;
+                            described.length = window.samples_v.size();
+                            described.damage = window.damage;
+                            described.circuit = circuit_settings{d_settings};
+                            tag(0, window_key(), described.write());
                             write(0, window.samples_v.data(), window.samples_v.size());
                         });
         consume(0, available[0]);

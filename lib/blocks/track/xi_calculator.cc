@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
-#include "blocks/track/stage_block.h"
-#include "dsp/systems/track/xi.h"
-
 #include <gnuradio/trc/xi_calculator.h>
+
+#include "blocks/track/stage_block.h"
+#include "dsp/core/checks.h"
+#include "dsp/systems/track/xi.h"
 
 namespace gr::trc {
 
@@ -20,22 +21,60 @@ private:
     void apply(const Settings& settings) override
     {
         checked_window_size(settings);
-        d_calculator = XiCalculator(settings);
+        is_printed(settings);
     }
-
     std::size_t untagged_size() const override { return checked_window_size(d_settings); }
 
-    void process(const std::vector<Input>& inputs) override
+    void process(std::vector<Input>& inputs) override
     {
-        if (!inputs[1].handover || !inputs[1].handover->circuit)
-            return write(0, plain_xi_v2(inputs[0].items, inputs[1].items));
-        Handover handover = take_over(inputs[1], d_settings.rate_hz);
-        if (handover.window->health == dsp::Health::valid)
-            d_calculator.calculate(observe(handover), *handover.window, handover.estimates);
-        hand_over(0, handover, {handover.estimates.xi});
+        const bool are_both_tagged = !inputs[0].tags.empty() && !inputs[1].tags.empty();
+        dsp::require(are_both_tagged ? inputs[0].tags[0].is_same_window(inputs[1].tags[0])
+                                     : inputs[0].items.size() == inputs[1].items.size(),
+                     "the two inputs do not have the same windows: a block before one of them "
+                     "drops tags or samples,"
+                     " or the rate is set wrongly");
+        WindowTag tag = tag_of(inputs[1], d_settings.rate_hz);
+        tag.formula = d_settings.formula;
+        tag.unit = tag.is_branch() && !is_printed(d_settings) ? nats_unit : volts_squared_unit;
+        tag.xi = tag.is_branch() ? branch_xi(inputs, tag)
+                                 : plain_xi_v2(inputs[0].items, inputs[1].items);
+        write_window(0, tag, {*tag.xi});
     }
 
-    XiCalculator d_calculator{{}};
+    float branch_xi(const std::vector<Input>& inputs, WindowTag& tag)
+    {
+        const Window window = window_of(inputs[0], tag);
+        const std::vector<float> remainder_v = window_of(inputs[1], tag).samples_v;
+        if (tag.damage)
+            return 0;
+        if (is_printed(d_settings))
+            return printed_xi_v2(window, remainder_v, tag.taken, tag.has_signal());
+
+        if (tag.band.noise_v2 == 0) {
+            Observation& seen = d_seen.suited_to(tag);
+            seen.load(window.samples_v, reading_step_v(window.samples_v), {});
+            tag.band.noise_v2 = seen.empty_model().noise_v2;
+            tag.noise_v = seen.noise_v();
+        }
+        const dsp::Wave band_v = cut_band(tag, remainder_v);
+        return tag.has_signal() ? xi_nats(band_v, tag.band.noise_v2, tag.penalty_nats)
+                                : no_signal_xi_nats(cut_band(tag, window.samples_v), band_v,
+                                                    tag.band.noise_v2, tag.penalty_nats);
+    }
+
+    dsp::Wave cut_band(const WindowTag& tag, const std::vector<float>& samples_v)
+    {
+        dsp::Spectrum& spectrum = d_spectrum.suited_to(tag);
+        Band& band = d_band.suited_to(tag);
+        dsp::Wave band_v(band.size());
+        spectrum.analyse(samples_v.data());
+        band.cut(spectrum.bins(), band_v);
+        return band_v;
+    }
+
+    ForWindows<dsp::Spectrum> d_spectrum;
+    ForCircuit<Band> d_band;
+    ForCircuit<Observation> d_seen;
 };
 
 } // namespace

@@ -50,7 +50,8 @@ void LinePursuit::refine(Line& line)
     add(line, -1);
 }
 
-const std::vector<Line>& LinePursuit::run(const float* samples)
+const std::vector<Line>& LinePursuit::run(const float* samples, double spared_from_hz,
+                                          double spared_to_hz)
 {
     std::copy_n(samples, d_rest_v.size(), d_rest_v.begin());
     d_lines.clear();
@@ -61,6 +62,10 @@ const std::vector<Line>& LinePursuit::run(const float* samples)
             d_lines.empty() ? std::sqrt(*std::max_element(powers, powers + d_spectrum.bin_count()))
                             : std::abs(d_lines[0].amplitude_v);
         d_spectrum.find_lines(d_found, max_lines - d_lines.size(), min_share * strongest_v);
+        const auto is_spared = [&](const Line& line) {
+            return line.frequency_hz > spared_from_hz && line.frequency_hz < spared_to_hz;
+        };
+        d_found.erase(std::remove_if(d_found.begin(), d_found.end(), is_spared), d_found.end());
         if (d_found.empty())
             break;
         for (const Line& line : d_found) {

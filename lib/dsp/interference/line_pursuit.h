@@ -17,8 +17,9 @@ public:
 
     LinePursuit(std::size_t size, double rate_hz);
 
-    //! The lines, the strongest first.
-    const std::vector<Line>& run(const float* samples);
+    //! The lines, the strongest first. Those from `spared_from_hz` to `spared_to_hz` stay in.
+    const std::vector<Line>& run(const float* samples, double spared_from_hz = 0,
+                                 double spared_to_hz = 0);
     const std::vector<float>& remainder_v() const { return d_rest_v; }
 
 private:

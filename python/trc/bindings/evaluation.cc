@@ -27,13 +27,13 @@ public:
     void push(const Samples& samples)
     {
         d_receiver.push(samples.data(), samples.size(),
-                        [this](const auto&) { d_decisions.push_back(d_receiver.decision()); });
+                        [this](const auto&) { d_readings.push_back(d_receiver.relay_reading()); });
     }
 
     //! Leaves one relay, which has seen nothing.
     void restart()
     {
-        d_relays.assign(1, dsp::track::Relay(settings()));
+        d_relays.assign(1, dsp::Relay(settings().failures_per_hour));
         d_steps = 0;
     }
 
@@ -42,20 +42,21 @@ public:
     {
         dsp::require(parents.size() == windows.size(), "each parent needs one window");
         const std::size_t count = parents.size();
-        const std::size_t sum_count = dsp::track::Relay(settings()).sums_nats().size();
+        const std::size_t sum_count = dsp::Relay::sum_count;
         py::array_t<double> sums_nats({count, sum_count});
         py::array_t<bool> is_clear(count);
-        std::vector<dsp::track::Relay> relays;
+        std::vector<dsp::Relay> relays;
         relays.reserve(count);
         double* next_sum = sums_nats.mutable_data();
         for (std::size_t i = 0; i < count; ++i) {
-            dsp::track::Relay& relay = relays.emplace_back(d_relays.at(parents.data()[i]));
-            dsp::track::Decision decision = d_decisions.at(windows.data()[i]);
-            decision.record.start_s = d_steps * d_receiver.window_s();
-            decision.record.end_s = (d_steps + 1) * d_receiver.window_s();
-            relay.update(decision);
-            is_clear.mutable_data()[i] = decision.record.is_clear;
-            next_sum = std::copy(relay.sums_nats().begin(), relay.sums_nats().end(), next_sum);
+            dsp::Relay& relay = relays.emplace_back(d_relays.at(parents.data()[i]));
+            dsp::Relay::Reading reading = d_readings.at(windows.data()[i]);
+            reading.start_s = d_steps * d_receiver.window_s();
+            reading.end_s = (d_steps + 1) * d_receiver.window_s();
+            relay.update(reading);
+            is_clear.mutable_data()[i] = relay.is_clear();
+            const dsp::Relay::Sums progress_nats = relay.progress_nats();
+            next_sum = std::copy(progress_nats.begin(), progress_nats.end(), next_sum);
         }
         d_relays = std::move(relays);
         ++d_steps;
@@ -64,8 +65,8 @@ public:
 
 private:
     dsp::track::Receiver d_receiver;
-    std::vector<dsp::track::Decision> d_decisions;
-    std::vector<dsp::track::Relay> d_relays;
+    std::vector<dsp::Relay::Reading> d_readings;
+    std::vector<dsp::Relay> d_relays;
     int d_steps = 0;
 };
 

@@ -2,7 +2,7 @@
 
 #pragma once
 
-#include "dsp/core/wave.h"
+#include "dsp/core/downconverter.h"
 #include "dsp/systems/track/circuit.h"
 #include "dsp/systems/track/keyed.h"
 
@@ -21,11 +21,11 @@ public:
 
     std::size_t size() const { return d_times_s.size(); }
     double window_s() const { return d_window_s; }
-    double centre_hz() const { return d_centre_bin / d_window_s; }
+    double centre_hz() const { return d_downconverter.centre_hz(); }
     double rate_hz() const { return size() / d_window_s; }
     //! Of each sample, from the middle of the window.
     const std::vector<float>& times_s() const { return d_times_s; }
-    float gain(double frequency_hz) const;
+    float gain(double frequency_hz) const { return gain_at_offset(frequency_hz - centre_hz()); }
     //! Beyond this distance from the centre, gain() is 0.
     double reach_hz() const;
     //! Within this distance, gain() is 1 and nothing is folded in.
@@ -35,7 +35,10 @@ public:
         return std::abs(frequency_hz - centre_hz()) < flat_hz();
     }
 
-    void cut(const Spectrum& spectrum, Wave& samples);
+    //! `bins` are a window's DFT.
+    void cut(const cfloat* bins, Wave& samples) { d_downconverter.run(bins, samples); }
+    //! Adds to a DFT what cut() would turn into these samples.
+    void paste(const Wave& samples, cfloat* bins) { d_downconverter.add_inverse(samples, bins); }
 
     //! A line of 1 V.
     void write_line(Wave& wave, double frequency_hz, double sweep_hz_per_s = 0) const;
@@ -43,13 +46,12 @@ public:
     void write_keyed(Wave& wave, const KeyedCarrier& keyed, bool slope = false);
 
 private:
+    float gain_at_offset(double offset_hz) const;
     Phase phase(double offset_hz, double sweep_hz_per_s) const;
 
     double d_window_s;
-    long d_centre_bin;
     std::vector<float> d_times_s;
-    std::vector<cfloat> d_bin_gains;
-    ComplexFft d_inverse;
+    Downconverter d_downconverter;
     Wave d_turn, d_power;
 };
 

@@ -2,8 +2,6 @@
 
 #include "dsp/systems/track/band_fit.h"
 
-#include "dsp/systems/track/bursts.h"
-
 #include <algorithm>
 #include <utility>
 
@@ -11,7 +9,9 @@ namespace gr::trc::dsp::track {
 
 namespace {
 
-constexpr double min_step_nats = 0.08;
+constexpr double min_step_nats = 0.15;
+// Lines this many cycles apart over the window share under a tenth of each other's slopes.
+constexpr double coupled_cycles = 2;
 // Beyond these, in cycles over the window, the cost is no longer near its parabola.
 constexpr double longest_frequency_step = 0.4;
 constexpr double longest_sweep_step = 2.5;
@@ -19,6 +19,34 @@ constexpr double longest_keying_step = 0.05;
 // Anything shorter is a burst.
 constexpr double min_gated_share = 0.1;
 constexpr double min_tilt_nats = 2.5;
+
+//! Blanks the samples whose misfit is greater than the penalty of leaving them out.
+void mark_bursts(const std::vector<float>& misfit_nats, std::vector<char>& blanking)
+{
+    constexpr double max_blanked_share = 0.3;
+    constexpr float alone_nats = Penalties::burst_nats + Penalties::blanked_sample_nats;
+    const std::size_t size = blanking.size();
+    // While lines are still unfitted, a burst must stand out of them as well as of the noise.
+    const auto above = [&](float nats) {
+        return std::count_if(misfit_nats.begin(), misfit_nats.end(),
+                             [nats](float x) { return x > nats; });
+    };
+    float scale = 1;
+    while (above(Penalties::blanked_sample_nats * 0.8F * scale) > max_blanked_share * size)
+        scale *= 1.5F;
+
+    const float fringe_nats = scale * Penalties::blanked_sample_nats;
+    for (std::size_t n = 0; n < size; ++n) {
+        const bool follows = n == 0 || blanking[n - 1];
+        if (blanking[n] != blanked_before)
+            blanking[n] = misfit_nats[n] > (follows ? fringe_nats : scale * alone_nats)
+                              ? blanked_by_fit
+                              : kept;
+    }
+    for (std::size_t n = size; n-- > 0;)
+        if (!blanking[n] && (n + 1 == size || blanking[n + 1]) && misfit_nats[n] > fringe_nats)
+            blanking[n] = blanked_by_fit;
+}
 
 } // namespace
 
@@ -34,16 +62,16 @@ void BandFit::start(const Wave& samples, const BandModel& model)
 {
     d_samples = &samples;
     d_model = model;
-    d_min_signal_v = 0;
+    d_max_signal_v = INFINITY;
     d_penalties = Penalties(d_circuit, model.noise_v2);
     rebuild();
 }
 
 void BandFit::rebuild()
 {
-    std::transform(d_model.is_blanked.begin(), d_model.is_blanked.end(), d_weights.begin(),
+    std::transform(d_model.blanking.begin(), d_model.blanking.end(), d_weights.begin(),
                    [weight = 1 / d_model.noise_v2](char blanked) { return blanked ? 0 : weight; });
-    d_line_energy = std::count(d_model.is_blanked.begin(), d_model.is_blanked.end(), 0) /
+    d_line_energy = std::count(d_model.blanking.begin(), d_model.blanking.end(), 0) /
                     static_cast<double>(d_model.noise_v2);
     d_solver.reset(*d_samples, d_weights);
     place_signal();
@@ -73,15 +101,15 @@ bool BandFit::place_line(std::size_t line)
 void BandFit::update()
 {
     d_residual = *d_samples;
-    // Raising the signal to its bound moves every amplitude that is correlated with it.
+    // Holding the signal down moves every amplitude that is correlated with it.
     cdouble push = 0;
     if (d_model.signal) {
         const cdouble free_v = free_signal_v();
         const double size_v = std::sqrt(power(free_v));
-        const cdouble direction = size_v > 0 ? free_v / size_v : 1;
-        const cdouble raise_v = std::max(0.0, d_min_signal_v - size_v) * direction;
-        push = raise_v / signal_variance_v2();
-        d_model.signal->amplitude_v = free_v + raise_v;
+        const cdouble change_v =
+            size_v > d_max_signal_v ? (d_max_signal_v / size_v - 1) * free_v : 0;
+        push = change_v / signal_variance_v2();
+        d_model.signal->amplitude_v = free_v + change_v;
         add_scaled(d_residual, -d_model.signal->amplitude_v, signal_wave());
     }
     for (std::size_t line = 0; line < d_model.lines.size(); ++line) {
@@ -101,10 +129,18 @@ void BandFit::set_signal(const std::optional<KeyedCarrier>& signal)
     update();
 }
 
-void BandFit::bound_signal()
+void BandFit::limit_signal(double max_v)
 {
-    d_min_signal_v = d_penalties.min_signal_v();
+    d_max_signal_v = max_v;
     update();
+}
+
+BandFit::Measurement BandFit::line_with_signal(std::size_t line, cdouble share) const
+{
+    const cdouble covariance_v2 = d_solver.covariance(line + 1, signal_column);
+    return {d_solver.amplitude(line + 1) + share * free_signal_v(),
+            d_solver.variance(line + 1) + power(share) * signal_variance_v2() +
+                2 * (std::conj(share) * covariance_v2).real()};
 }
 
 bool BandFit::add_line(const BandLine& line)
@@ -155,27 +191,50 @@ double BandFit::try_line(std::size_t line, const BandLine& changed)
 }
 
 BandFit::Step BandFit::newton_step(const Wave& slope, cdouble factor, double value,
-                                   const Prior& prior)
+                                   const Prior& prior, bool is_alone)
 {
     const double stiffness = 0.5 / square(prior.deviation);
     const double pull = (std::conj(factor) * cdouble(dot(slope, d_weighted_residual))).real() -
                         stiffness * (value - prior.mean);
-    const double curvature = power(factor) * d_solver.free_energy(slope) + stiffness;
+    // What stands alone loses nothing of its slope to the other parts.
+    const double slope_energy =
+        is_alone ? energy(slope) / d_model.noise_v2 : d_solver.free_energy(slope);
+    const double curvature = power(factor) * slope_energy + stiffness;
     return curvature > 0 ? Step{pull / curvature, square(pull) / curvature} : Step{};
+}
+
+bool BandFit::is_near(const BandLine& line, double frequency_hz, double sweep_hz_per_s) const
+{
+    const double window_s = d_band.window_s();
+    const double reach_hz =
+        coupled_cycles / window_s + std::abs(line.sweep_hz_per_s - sweep_hz_per_s) * window_s / 2;
+    return !line.gate.is_open() || std::abs(line.frequency_hz - frequency_hz) < reach_hz;
+}
+
+bool BandFit::is_near_signal(const BandLine& line) const
+{
+    const auto is_near_order = [&](int order) {
+        return is_near(line, d_model.signal->line_hz(order), 0);
+    };
+    return d_model.signal && (is_near_order(-1) || is_near_order(0) || is_near_order(1));
 }
 
 double BandFit::refine_signal()
 {
+    const bool is_alone =
+        std::none_of(d_model.lines.begin(), d_model.lines.end(),
+                     [this](const BandLine& line) { return is_near_signal(line); });
     KeyedCarrier signal = *d_model.signal;
     const cdouble amplitude_v = signal.amplitude_v;
     multiply(d_wave, signal_wave(), d_band.times_s());
-    const Step carrier = newton_step(d_wave, cdouble(0, two_pi) * amplitude_v, signal.carrier_hz,
-                                     d_penalties.carrier_prior(signal.carrier_hz));
+    const Step carrier =
+        newton_step(d_wave, cdouble(0, two_pi) * amplitude_v, signal.oscillator_hz(),
+                    d_penalties.carrier_prior(signal.oscillator_hz()), is_alone);
     d_band.write_keyed(d_wave, signal, true);
-    const Step keying = newton_step(d_wave, amplitude_v, 0, {});
+    const Step keying = newton_step(d_wave, amplitude_v, 0, {}, is_alone);
     multiply(d_wave, d_wave, d_band.times_s());
-    const Step modulation =
-        newton_step(d_wave, amplitude_v, signal.modulation_hz, d_penalties.modulation_prior());
+    const Step modulation = newton_step(d_wave, amplitude_v, signal.modulation_hz,
+                                        d_penalties.modulation_prior(), is_alone);
     if (carrier.gain_nats + keying.gain_nats + modulation.gain_nats < min_step_nats)
         return 0;
 
@@ -184,8 +243,11 @@ double BandFit::refine_signal()
                           nominal + reach);
     };
     const double max_hz = longest_frequency_step / d_band.window_s();
+    // The lines of a generator that restarts may lie anywhere. Its oscillator is judged later.
+    const bool is_on_tune =
+        signal.shape.restart_turns == 0 && d_circuit.is_on_tune(signal.carrier_hz);
     signal.carrier_hz = moved(signal.carrier_hz, carrier.change, max_hz, d_circuit.carrier_hz,
-                              d_circuit.tolerance_hz);
+                              is_on_tune ? d_circuit.tolerance_hz : d_circuit.modulation_hz);
     signal.modulation_hz =
         moved(signal.modulation_hz, modulation.change, max_hz / 3, d_circuit.modulation_hz,
               modulation_tolerance * d_circuit.modulation_hz);
@@ -196,16 +258,27 @@ double BandFit::refine_signal()
 double BandFit::refine_line(std::size_t line)
 {
     BandLine changed = d_model.lines[line];
+    const auto is_neighbour = [&](const BandLine& other) {
+        return is_near(other, changed.frequency_hz, changed.sweep_hz_per_s);
+    };
+    const bool is_alone =
+        changed.gate.is_open() && !is_near_signal(changed) &&
+        std::count_if(d_model.lines.begin(), d_model.lines.end(), is_neighbour) == 1;
     const cdouble turn_v = cdouble(0, two_pi) * cdouble(changed.amplitude_v);
     multiply(d_wave, line_wave(line), d_band.times_s());
-    const Step frequency = newton_step(d_wave, turn_v, changed.frequency_hz, changed.frequency);
+    const Step frequency =
+        newton_step(d_wave, turn_v, changed.frequency_hz, changed.frequency, is_alone);
     // About the middle of the time that the line is on, sweep and frequency do not disturb each
     // other.
     const double middle_s =
         (1.0 * changed.gate.off_before - changed.gate.off_after) / (2 * d_band.rate_hz());
-    add_scaled(d_wave, -2 * middle_s, line_wave(line));
+    if (middle_s != 0)
+        add_scaled(d_wave, -2 * middle_s, line_wave(line));
     multiply(d_wave, d_wave, d_band.times_s());
-    Step sweep = newton_step(d_wave, turn_v / 2.0, changed.sweep_hz_per_s, changed.sweep);
+    // The line's own phase takes up the mean of t^2.
+    if (is_alone)
+        add_scaled(d_wave, -square(d_band.window_s()) / 12, line_wave(line));
+    Step sweep = newton_step(d_wave, turn_v / 2.0, changed.sweep_hz_per_s, changed.sweep, is_alone);
     const bool must_pay = changed.origin == Origin::unknown && changed.sweep_hz_per_s == 0;
     if (must_pay && sweep.gain_nats < Penalties::sweep_nats + 1)
         sweep = {};
@@ -296,22 +369,31 @@ double BandFit::review_lines()
 
 double BandFit::review_bursts()
 {
-    std::vector<char>& is_blanked = d_model.is_blanked;
-    const std::size_t size = is_blanked.size();
+    std::vector<char>& blanking = d_model.blanking;
+    const std::size_t size = blanking.size();
     const float weight = 1 / d_model.noise_v2;
     for (std::size_t n = 0; n < size; ++n)
         d_misfit_nats[n] = power(d_residual[n]) * weight;
 
-    d_was_blanked = is_blanked;
-    mark_bursts(d_misfit_nats, is_blanked);
-    if (is_blanked == d_was_blanked)
+    const auto is_inner_burst = [](float nats) {
+        return nats > Penalties::burst_nats + Penalties::blanked_sample_nats;
+    };
+    const bool is_quiet =
+        d_line_energy * d_model.noise_v2 > size - 0.5 &&
+        std::max(d_misfit_nats.front(), d_misfit_nats.back()) < Penalties::blanked_sample_nats &&
+        std::count_if(d_misfit_nats.begin(), d_misfit_nats.end(), is_inner_burst) == 0;
+    if (is_quiet)
+        return 0;
+    d_last_blanking = blanking;
+    mark_bursts(d_misfit_nats, blanking);
+    if (blanking == d_last_blanking)
         return 0;
 
     const double before_nats = d_cost_nats;
     rebuild();
     if (d_cost_nats < before_nats)
         return before_nats - d_cost_nats;
-    is_blanked = d_was_blanked;
+    blanking = d_last_blanking;
     rebuild();
     return 0;
 }

@@ -9,7 +9,11 @@ namespace gr::trc::dsp::track {
 
 /*!
  * A model of the carrier's band while it is being fitted. After each change all amplitudes are
- * solved together, so every cross term of the paper's objective function is kept.
+ * solved together, so every cross term of the paper's objective function is kept:
+ *
+ *     cost = sum_n |u[n] - sum_i a_i z_i[n]|^2 / noise + penalties
+ *
+ * over the band samples u that are not blanked, where the z_i are the signal and the lines.
  */
 class BandFit
 {
@@ -36,16 +40,21 @@ public:
     //! That of a line with nothing near it.
     double line_energy() const { return d_line_energy; }
 
-    //! The signal's amplitude without its lower bound, and the variance of that complex value.
+    //! The signal's amplitude without any limit, and the variance of that complex value.
     cdouble free_signal_v() const { return d_solver.amplitude(signal_column); }
     double signal_variance_v2() const { return d_solver.variance(signal_column); }
+    struct Measurement {
+        cdouble value_v;
+        double variance_v2;
+    };
+    //! A line's amplitude plus that share of the signal's.
+    Measurement line_with_signal(std::size_t line, cdouble share) const;
     const Wave& signal_wave() const { return d_solver.column(signal_column); }
     const Wave& line_wave(std::size_t line) const { return d_solver.column(line + 1); }
 
     void set_signal(const std::optional<KeyedCarrier>& signal);
-    //! Raises the signal to the hypothesis' least amplitude. Done last, so that no line is ever
-    //! added just to cancel a signal that was forced on the fit.
-    void bound_signal();
+    //! Holds the signal down to a residual's size, until the next start().
+    void limit_signal(double max_v);
     //! Returns false if there is no room, or the model already spans the line.
     bool add_line(const BandLine& line);
     //! The last line takes its place.
@@ -76,7 +85,10 @@ private:
         double gain_nats = 0;
     };
     //! One Gauss-Newton step for a parameter by which the model's derivative is factor * slope.
-    Step newton_step(const Wave& slope, cdouble factor, double value, const Prior& prior);
+    Step newton_step(const Wave& slope, cdouble factor, double value, const Prior& prior,
+                     bool is_alone);
+    bool is_near(const BandLine& line, double frequency_hz, double sweep_hz_per_s) const;
+    bool is_near_signal(const BandLine& line) const;
 
     const Circuit& d_circuit;
     Band& d_band;
@@ -84,11 +96,11 @@ private:
     BandModel d_model;
     Penalties d_penalties;
     UpdatingLeastSquares d_solver;
-    double d_min_signal_v = 0;
+    double d_max_signal_v = INFINITY;
     double d_cost_nats = 0;
     double d_line_energy = 0;
     std::vector<float> d_weights, d_misfit_nats;
-    std::vector<char> d_was_blanked;
+    std::vector<char> d_last_blanking;
     Wave d_residual, d_weighted_residual, d_wave;
 };
 

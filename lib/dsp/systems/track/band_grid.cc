@@ -28,8 +28,13 @@ void BandGrid::transform(const Wave& wave, double line_energy)
 
 std::size_t BandGrid::bin_of(double frequency_hz) const
 {
-    const double bin = (frequency_hz - d_centre_hz) / d_step_hz + 2.0 * d_fft.size() + 0.5;
-    return static_cast<std::size_t>(bin) % d_fft.size();
+    const double bin =
+        std::clamp((frequency_hz - d_centre_hz) / d_step_hz + 2.0 * d_fft.size() + 0.5, 0.0,
+                   4.0 * d_fft.size());
+    std::size_t index = static_cast<long>(bin);
+    while (index >= d_fft.size())
+        index -= d_fft.size();
+    return index;
 }
 
 cfloat BandGrid::correlation(double frequency_hz) const

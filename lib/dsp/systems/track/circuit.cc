@@ -73,6 +73,11 @@ Circuit Circuit::at_working_rate() const
     return Circuit(slower);
 }
 
+bool Circuit::is_on_tune(double frequency_hz) const
+{
+    return std::abs(frequency_hz - carrier_hz) <= tolerance_hz + 1e-6;
+}
+
 bool Circuit::is_near_signal(double frequency_hz, int highest_order) const
 {
     const double offset_hz = std::abs(frequency_hz - carrier_hz);

@@ -16,6 +16,7 @@ struct Circuit : circuit_settings {
     Circuit at_working_rate() const;
 
     double threshold_v() const { return level_fraction * level_v; }
+    bool is_on_tune(double frequency_hz) const;
     //! Whether a line could be taken for the carrier, or for a sideband up to that order.
     bool is_near_signal(double frequency_hz, int highest_order) const;
 

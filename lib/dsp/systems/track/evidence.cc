@@ -8,111 +8,201 @@ namespace gr::trc::dsp::track {
 
 namespace {
 
-// Fitting phase, timing and two frequencies adds this many variances to the amplitude squared.
-constexpr double fitted_variances = 2;
-// What noise gains from the fit being chosen after the fact, with a reserve. No theory gives these:
-// they are set so that `trc evaluate --study relay-failures` stays well below the failure rate.
-constexpr double amplitude_allowance_nats = 3;
-constexpr double sideband_allowance_nats = 3.7;
-// With less than this share of the signal's energy left, a line of the fit covers the main line in
-// question. Only the far sidebands then speak, at whatever timing suits the noise.
-constexpr double min_line_share = 0.12;
-constexpr double hidden_line_allowance_nats = 2;
 // Input this much cleaner than the assumed noise earns no more.
-constexpr double min_misfit = 0.1;
+constexpr double min_noise_ratio = 0.1;
+// Two frequencies are fitted to the three lines, and each adds half a variance to their powers.
+constexpr double fitted_variances = 1.0 / 3;
+// The alternatives m, in deviations above the bound, and their weights. The first is a first
+// sideband at the level in the paper's noise; the second lets a strong signal clear at once.
+constexpr std::array<std::pair<double, double>, 2> alternatives = {{{1.25, 0.85}, {3.5, 0.15}}};
+// A residual's duty may exceed the fitted one by this, where the noise hides the difference.
+constexpr double hidden_duty = 0.15;
+// A foreign line of less than this share of the signal's only corrects its shape.
+constexpr float min_covering_share = 0.4F;
+// In deviations of the complex amplitude: 3.5 of its size, which noise gives once in 4,000.
+constexpr double sure_deviations = 2.5;
 
-//! The residual's power over the assumed noise.
-double misfit(const BandFit& fit)
+// The ends of a window in which the signal is looked for.
+constexpr std::array<double, 3> tail_shares = {0.45, 0.3, 0.16};
+constexpr double faded_share = 0.4;
+constexpr double fading_sigmas = 4;
+
+double log_bessel_i0(double x)
 {
-    const BandModel& model = fit.model();
-    const double samples = fit.line_energy() * model.noise_v2 - model.lines.size() - 2;
-    return dot(fit.residual_v(), fit.weighted_residual()).real() / std::max(samples, 1.0);
+    if (x > 12)
+        return x - std::log(two_pi * x) / 2 + (1 + 0.5 / x) / (8 * x);
+    double sum = 1;
+    double term = 1;
+    for (int k = 1; term > 1e-6 * sum; ++k)
+        sum += term *= square(x / (2 * k));
+    return std::log(sum);
 }
 
-//! The shape's power over that of even, unfiltered keying; at most 1.
-double power_share(const KeyingShape& shape)
+//! Both arguments are in deviations.
+double rice_nats(double measured, double bound)
 {
-    constexpr int highest_order = 5; // The band holds no more.
-    const KeyingShape plain;
-    double own = 0;
-    double usual = 0;
-    for (int order = -highest_order; order <= highest_order; ++order) {
-        own += power(shape.coefficient(order));
-        usual += power(plain.coefficient(order));
+    const double size = std::sqrt(std::max(0.0, square(measured) - fitted_variances));
+    double nats = -INFINITY;
+    for (const auto& [excess, weight] : alternatives) {
+        const double mean = bound + excess;
+        const double part =
+            std::log(weight) + square(bound) - square(mean) + log_bessel_i0(2 * mean * size);
+        nats = std::max(nats, part) + std::log1p(std::exp(-std::abs(nats - part)));
     }
-    return std::min(1.0, own / usual);
+    return nats - log_bessel_i0(2 * bound * size);
 }
 
-//! The evidence for the fitted signal once steady lines may explain two of its three main lines.
-double nats_beyond_lines(BandFit& fit, const KeyedCarrier& signal,
-                         std::initializer_list<int> orders)
+//! The orders of the three strongest lines. Only a restart at a long duty moves them.
+std::array<int, 3> main_orders(const KeyingShape& shape)
 {
-    const std::size_t line_count = fit.model().lines.size();
-    // The fit refuses a line that completes the signal's shape, so the signal goes in last.
-    fit.set_signal(std::nullopt);
-    for (const int order : orders) {
-        BandLine line;
-        line.frequency_hz = signal.line_hz(order);
-        fit.add_line(line);
+    std::array<int, 3> orders = {0, -1, 1};
+    if (shape.restart_turns != 0) {
+        const int far = shape.restart_turns > 0 ? 1 : -1;
+        for (const int other : {-2 * far, 2 * far, -3 * far})
+            if (int& weakest = orders[far > 0 ? 2 : 1];
+                power(shape.coefficient(other)) > power(shape.coefficient(weakest)))
+                weakest = other;
     }
-    fit.set_signal(signal);
-    const cdouble rest_v = fit.free_signal_v();
-    const double nats =
-        (power(rest_v) - power(rest_v - cdouble(signal.amplitude_v))) / fit.signal_variance_v2();
-    const bool is_hidden = 2 / (fit.line_energy() * fit.signal_variance_v2()) < min_line_share;
-    while (fit.model().lines.size() > line_count)
-        fit.remove_line(fit.model().lines.size() - 1);
-    return nats - (is_hidden ? hidden_line_allowance_nats : 0);
+    return orders;
+}
+
+//! The most that a residual at the threshold, of any duty and behind any filter, puts on a line.
+double residual_bound_v(const Circuit& circuit, const KeyedCarrier& keyed, int order,
+                        double deviation_v)
+{
+    const double threshold_v = circuit.threshold_v();
+    if (order == 0)
+        return threshold_v * keyed.shape.duty + std::min(hidden_duty * threshold_v, deviation_v);
+    const double distance = std::abs(order + keyed.shape.restart_turns);
+    const double share = std::min<double>(keyed.shape.duty, 1 / (pi * distance));
+    const bool may_be_first = circuit.is_near_signal(keyed.line_hz(order), 1);
+    return threshold_v * (may_be_first ? std::max(share, 1 / pi) : share);
 }
 
 } // namespace
 
-void EvidenceWeigher::weigh(Observer& observer, Estimates& estimates)
+double measure_noise_ratio(const BandFit& fit)
 {
-    BandFit& fit = observer.fit();
-    const Penalties& penalties = fit.penalties();
-    Evidence& evidence = estimates.evidence;
-    // Below the threshold the track is occupied anyway.
-    if (std::abs(fit.free_signal_v()) >= observer.circuit().threshold_v())
-        evidence.doubt = d_doubter.find_doubt(observer, estimates.adjacent);
-    evidence.is_fading = d_doubter.is_fading(observer);
+    const BandModel& model = fit.model();
+    const double samples = fit.line_energy() * model.noise_v2 - model.lines.size() - 2;
+    const double measured =
+        dot(fit.residual_v(), fit.weighted_residual()).real() / std::max(samples, 1.0);
+    // Chance moves it by a tenth.
+    return std::max({min_noise_ratio, std::min(1.0, 2 * measured), measured / 1.15});
+}
 
-    const double measured = misfit(fit);
-    fit.bound_signal();
-    estimates.band = fit.model();
-    const KeyedCarrier signal = *fit.model().signal;
-    const double variance_v2 = fit.signal_variance_v2();
-    const double size_v = std::abs(fit.free_signal_v());
-    const double held_v = std::abs(signal.amplitude_v);
-    estimates.free_signal_v = fit.free_signal_v();
-    estimates.as_residual_nats =
-        (square(std::max(0.0, size_v - penalties.max_residual_v())) - square(held_v - size_v)) /
-        variance_v2;
+void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double noise_ratio,
+                 Candidate& candidate)
+{
+    const Circuit& circuit = search.circuit();
+    const KeyedCarrier& keyed = candidate.keyed;
+    const std::array<int, 3> orders = main_orders(keyed.shape);
 
-    // Chance moves the misfit by a tenth; only beyond that is the noise other than assumed.
-    const double noise_ratio = std::max({min_misfit, std::min(1.0, 2 * measured), measured / 1.3});
-    estimates.signal_error_v = std::sqrt(noise_ratio * variance_v2 / 2);
+    // Three free lines take the places of whatever cannot be parted from them.
+    enum Cover { none, expected, foreign };
+    std::array<Cover, 3> covers{};
+    for (std::size_t i = 0; i < orders.size(); ++i) {
+        const auto is_merged = [&](const BandLine& line) {
+            const bool stays = line.stays_on(keyed.line_hz(orders[i]), search.band());
+            if (stays &&
+                power(line.amplitude_v) > power(min_covering_share * keyed.line_v(orders[i])))
+                covers[i] = std::max(covers[i], line.has_free_amplitude() ? foreign : expected);
+            return stays;
+        };
+        model.lines.erase(std::remove_if(model.lines.begin(), model.lines.end(), is_merged),
+                          model.lines.end());
+    }
+    candidate.is_covered = covers != std::array<Cover, 3>{};
+    // A restart frees the sizes of the lines. With one of them foreign too, any two tones would
+    // fit.
+    if (candidate.is_covered && keyed.shape.restart_turns != 0 && !candidate.veto)
+        candidate.veto = "interference";
+    const std::size_t first = model.lines.size();
+    model.signal.reset();
+    BandFit& fit = search.fit();
+    fit.start(band_v, model);
+    for (const int order : orders) {
+        BandLine line;
+        line.frequency_hz = keyed.line_hz(order);
+        if (!fit.add_line(line))
+            return;
+    }
+    // What is left to the signal's own amplitude is that of its far sidebands.
+    fit.set_signal(keyed);
 
-    // Noise can make the pulses look short, which raises their peak far more than their power.
-    const double share = power_share(signal.shape);
-    const double true_variance_v2 = share * noise_ratio * variance_v2;
-    const double unbiased_v =
-        std::sqrt(std::max(0.0, share * square(size_v) - fitted_variances * true_variance_v2));
-    const double threshold_v = observer.circuit().threshold_v();
-    const double assumed_v =
-        std::max(unbiased_v, threshold_v + (penalties.min_signal_v() - threshold_v) *
-                                               std::sqrt(std::min(1.0, noise_ratio)));
-    evidence.above_threshold_nats =
-        (square(unbiased_v - threshold_v) - square(unbiased_v - assumed_v)) / true_variance_v2 -
-        amplitude_allowance_nats;
+    for (std::size_t i = 0; i < orders.size(); ++i) {
+        const cdouble share =
+            cdouble(keyed.shape.coefficient(orders[i])) * phasor(orders[i] * keyed.keying_turns);
+        const auto [value_v, variance_v2] = fit.line_with_signal(first + i, share);
+        const double deviation_v =
+            std::sqrt(noise_ratio * std::max(variance_v2, 1 / fit.line_energy()));
+        const double size = std::abs(value_v) / deviation_v;
+        const double bound = residual_bound_v(circuit, keyed, orders[i], deviation_v) / deviation_v;
+        double nats = rice_nats(size, bound);
+        if (covers[i] != none) {
+            const double far_deviation_v = std::sqrt(noise_ratio * fit.signal_variance_v2());
+            const double far_nats = rice_nats(std::abs(fit.free_signal_v()) / far_deviation_v,
+                                              circuit.threshold_v() / far_deviation_v);
+            // A harmonic that its series vouches for may add to the line or cancel it, so either
+            // counts.
+            nats = covers[i] == foreign ? far_nats : std::max(nats, far_nats) - std::log(2);
+        }
+        candidate.line_nats[i] = nats;
+        if (size + sure_deviations < bound && covers[i] != expected && !candidate.veto)
+            candidate.veto = candidate.is_covered ? "interference" : "residual";
+    }
+}
 
-    const double discount = std::max(1.0, noise_ratio);
-    evidence.upper_sideband_nats =
-        nats_beyond_lines(fit, signal, {0, -1}) / discount - sideband_allowance_nats;
-    evidence.lower_sideband_nats =
-        nats_beyond_lines(fit, signal, {0, 1}) / discount - sideband_allowance_nats;
-    // Two sidebands fix the carrier's frequency and phase, so nothing is chosen after the fact.
-    evidence.carrier_nats = nats_beyond_lines(fit, signal, {-1, 1}) / discount;
+bool is_fading(BandSearch& search)
+{
+    const BandFit& fit = search.fit();
+    const BandModel& model = fit.model();
+    const cfloat amplitude_v = model.signal->amplitude_v;
+    // Unknown lines beside the signal's may be the fit's way of drawing its end.
+    Wave own_v = fit.residual_v();
+    add_scaled(own_v, amplitude_v, fit.signal_wave());
+    for (std::size_t i = 0; i < model.lines.size(); ++i)
+        if (const BandLine& line = model.lines[i];
+            line.origin == Origin::unknown && search.circuit().is_near_signal(line.frequency_hz, 3))
+            add_scaled(own_v, line.amplitude_v, fit.line_wave(i));
+
+    struct Sums {
+        double match_v2 = 0, signal_v2 = 0, total_v2 = 0;
+    };
+    std::vector<Sums> before(own_v.size() + 1);
+    for (std::size_t n = 0; n < own_v.size(); ++n) {
+        Sums& sums = before[n + 1] = before[n];
+        // The fit may have blanked the very samples that lack the signal.
+        if (model.blanking[n] == blanked_before ||
+            (model.blanking[n] && power(own_v[n]) > power(amplitude_v)))
+            continue;
+        const cfloat expected_v = amplitude_v * fit.signal_wave()[n];
+        sums.match_v2 += (std::conj(expected_v) * own_v[n]).real();
+        sums.signal_v2 += power(expected_v);
+        sums.total_v2 += power(own_v[n]) - model.noise_v2;
+    }
+
+    const Circuit& circuit = search.circuit();
+    return std::any_of(tail_shares.begin(), tail_shares.end(), [&](double share) {
+        const Sums& head = before[(1 - share) * own_v.size()];
+        const Sums& all = before.back();
+        const Sums tail = {all.match_v2 - head.match_v2, all.signal_v2 - head.signal_v2,
+                           all.total_v2 - head.total_v2};
+        const bool holds_a_pulse = share * circuit.window_s * circuit.modulation_hz > 1;
+        if (head.signal_v2 == 0 || tail.signal_v2 == 0 || !holds_a_pulse)
+            return false;
+        const double early = head.match_v2 / head.signal_v2;
+        const double late = tail.match_v2 / tail.signal_v2;
+        const double error =
+            std::sqrt(model.noise_v2 / 2 * (1 / head.signal_v2 + 1 / tail.signal_v2));
+        const bool is_below_level = (late - error) * std::abs(amplitude_v) < circuit.level_v;
+        // A tone beating with the signal can cancel its match, but does not take its power away
+        // too.
+        const bool has_lost_power =
+            tail.total_v2 / tail.signal_v2 < 0.5 * head.total_v2 / head.signal_v2;
+        return late < faded_share * early && early - late > fading_sigmas * error &&
+               is_below_level && has_lost_power;
+    });
 }
 
 } // namespace gr::trc::dsp::track

@@ -2,24 +2,36 @@
 
 #pragma once
 
-#include "dsp/systems/track/doubts.h"
+#include "dsp/systems/track/estimates.h"
+#include "dsp/systems/track/search.h"
 
 namespace gr::trc::dsp::track {
 
-/*!
- * Cross-examines a fitted signal for the relay.
- *
- * The margin penalties a look-alike as unlikely, which is right for one window. But a look-alike
- * that is there stays there, so the relay needs evidence that holds however strong it is.
- */
-class EvidenceWeigher
-{
-public:
-    //! Completes the estimates from the observer's fit, whose signal has a free amplitude so far.
-    void weigh(Observer& observer, Estimates& estimates);
+//! What a line counts for where the whole candidate is below the threshold.
+inline constexpr float absent_line_nats = -3;
 
-private:
-    Doubter d_doubter;
-};
+//! How many times the assumed noise a fit's residual shows, beyond what chance gives.
+double measure_noise_ratio(const BandFit& fit);
+
+/*!
+ * Only keying counts: each of the signal's three main lines must exceed, by itself, the most that
+ * a residual at the threshold could put there. No line elsewhere, of any size, can help it.
+ *
+ * With a the line's measured amplitude, v its variance and b that bound, the evidence is the Rice
+ * likelihood ratio of a stronger line m against b, averaged over two sizes of m:
+ *
+ *     line_nats = ln sum_m p(m) exp(-(m^2 - b^2) / v) I0(2 m |a| / v) / I0(2 b |a| / v)
+ *
+ * For any true amplitude up to b, its exponential has a mean of at most 1, as the relay needs.
+ * A line that a foreign one covers proves nothing, and the far sidebands speak in its place.
+ * The candidate is vetoed if a line is surely below its bound.
+ *
+ * \param model  The fit that holds the candidate. The search's own fit is overwritten.
+ */
+void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double noise_ratio,
+                 Candidate& candidate);
+
+//! Whether the fitted signal was lost before the window's end, as when a train has just arrived.
+bool is_fading(BandSearch& search);
 
 } // namespace gr::trc::dsp::track

@@ -12,20 +12,25 @@ namespace gr::trc::dsp::track {
 namespace {
 
 //! Circuits on the system's carriers, and whatever else is keyed in the band but is not the signal.
-void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
+void find_adjacent(const Observation& seen, std::vector<KeyedCarrier>& found)
 {
-    const Circuit& circuit = observer.circuit();
+    const Circuit& circuit = seen.circuit();
     // A line midway between two of the signal's does not make a keyed carrier of them.
     const auto borrows = [&](const KeyedCarrier& keyed) {
         return circuit.is_near_signal(keyed.line_hz(-1), 1) &&
                circuit.is_near_signal(keyed.line_hz(1), 1) &&
                std::abs(keyed.carrier_hz - circuit.carrier_hz) > circuit.tolerance_hz;
     };
-    // Nor are the signal's second sidebands, strong at an uneven duty, keying at twice its
-    // frequency.
-    const bool has_own = observer.own().has_value();
+    // Nor does any other choice among the signal's own lines, such as its second sidebands.
+    const auto is_own = [&](const KeyedCarrier& keyed) {
+        const auto owns = [&](int order) {
+            return seen.own()->owns(
+                {keyed.line_hz(order), 0, keyed.line_v(order), 0, keyed.error_hz});
+        };
+        return seen.own() && owns(-1) && owns(0) && owns(1);
+    };
     const auto look = [&](double carrier_hz, double tolerance_hz, double modulation_hz) {
-        const auto keyed = find_keyed(observer.lines(), carrier_hz, tolerance_hz, modulation_hz);
+        const auto keyed = find_keyed(seen.lines(), carrier_hz, tolerance_hz, modulation_hz);
         const auto is_like = [&](double other_hz, double other_modulation_hz) {
             return std::abs(keyed->carrier_hz - other_hz) <
                        circuit.tolerance_hz + 3 * keyed->error_hz &&
@@ -35,8 +40,7 @@ void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
         const auto is_known = [&](const KeyedCarrier& other) {
             return is_like(other.carrier_hz, other.modulation_hz);
         };
-        if (keyed && !borrows(*keyed) &&
-            !(has_own && is_like(circuit.carrier_hz, 2 * circuit.modulation_hz)) &&
+        if (keyed && !borrows(*keyed) && !is_own(*keyed) &&
             !is_like(circuit.carrier_hz, circuit.modulation_hz) &&
             std::none_of(found.begin(), found.end(), is_known))
             found.push_back(*keyed);
@@ -52,14 +56,14 @@ void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
     constexpr int max_partners = 3;
     const double max_modulation_hz = 2.5 * circuit.modulation_hz;
     int anchors = 0;
-    for (auto anchor = observer.lines().begin();
-         anchor != observer.lines().end() && anchors < max_anchors; ++anchor) {
-        if (observer.band().gain(anchor->frequency_hz) == 0)
+    for (auto anchor = seen.lines().begin(); anchor != seen.lines().end() && anchors < max_anchors;
+         ++anchor) {
+        if (seen.band().gain(anchor->frequency_hz) == 0)
             continue;
         ++anchors;
         int partners = 0;
-        for (auto partner = anchor + 1;
-             partner != observer.lines().end() && partners < max_partners; ++partner) {
+        for (auto partner = anchor + 1; partner != seen.lines().end() && partners < max_partners;
+             ++partner) {
             const double modulation_hz = std::abs(partner->frequency_hz - anchor->frequency_hz);
             if (modulation_hz < max_modulation_hz) {
                 ++partners;
@@ -72,50 +76,12 @@ void find_adjacent(const Observer& observer, std::vector<KeyedCarrier>& found)
     });
 }
 
-//! Plain lines that cannot be the signal's, which would otherwise leak into it or capture it.
-void add_unknown_lines(Observer& observer, const std::vector<Line>& lines, BandModel& model)
-{
-    constexpr double min_nats = 15;
-    const Band& band = observer.band();
-    // Twice the greatest line of the greatest signal, since a beating line can halve that bound.
-    const float max_own_v = std::max<float>(observer.max_signal_v(), observer.circuit().level_v);
-    for (const Line& line : lines) {
-        const double nats =
-            power(line.amplitude_v * band.gain(line.frequency_hz)) * band.size() / model.noise_v2;
-        const bool may_be_own = observer.circuit().is_near_signal(line.frequency_hz, 3) &&
-                                std::abs(line.amplitude_v) < max_own_v;
-        if (nats < min_nats || may_be_own || model.lines.size() >= BandModel::max_lines / 2)
-            continue;
-        BandLine& added = model.lines.emplace_back();
-        added.frequency_hz = line.frequency_hz;
-        added.sweep_hz_per_s = line.sweep_hz_per_s;
-    }
-}
-
 } // namespace
 
-void FourierStage::estimate(Observer& observer, Estimates& estimates)
+void find_known_sources(const Observation& seen, Surroundings& known)
 {
-    observer.begin(estimates);
-    find_adjacent(observer, estimates.adjacent);
-    lines_without_circuits(observer, estimates, d_lines);
-    estimates.mains = find_mains(d_lines);
-
-    BandModel& model = estimates.band;
-    if (estimates.mains) {
-        expect_harmonics(observer, *estimates.mains, Origin::mains, model);
-        remove_series(d_lines, *estimates.mains);
-    }
-    for (const KeyedCarrier& adjacent : estimates.adjacent)
-        expect_sidebands(observer, adjacent, model);
-    add_unknown_lines(observer, d_lines, model);
-
-    BandFit& fit = observer.fit();
-    fit.start(observer.band_samples(), model);
-    fit.review_bursts();
-    observer.search().signal().place_signal();
-    model = fit.model();
-    estimates.free_signal_v = fit.free_signal_v();
+    find_adjacent(seen, known.adjacent);
+    known.mains = find_mains(lines_without_circuits(seen, known.adjacent));
 }
 
 } // namespace gr::trc::dsp::track

@@ -2,18 +2,11 @@
 
 #pragma once
 
-#include "dsp/systems/track/observer.h"
+#include "dsp/systems/track/observation.h"
 
 namespace gr::trc::dsp::track {
 
-//! What has known frequencies: adjacent circuits, the mains and the signal (Fig. 1: 5).
-class FourierStage
-{
-public:
-    void estimate(Observer& observer, Estimates& estimates);
-
-private:
-    std::vector<Line> d_lines;
-};
+//! Adds to `known` what has known frequencies: adjacent circuits and the mains (Fig. 1: 5).
+void find_known_sources(const Observation& seen, Surroundings& known);
 
 } // namespace gr::trc::dsp::track

@@ -2,7 +2,10 @@
 
 #include "dsp/systems/track/harmonic_stage.h"
 
+#include "dsp/systems/track/evidence.h"
 #include "dsp/systems/track/expected_lines.h"
+#include "dsp/systems/track/vetoes.h"
+#include "dsp/systems/track/xi.h"
 
 #include <algorithm>
 
@@ -12,107 +15,145 @@ namespace {
 
 // The signal and the trusted lines have taken the peaks of such noise, so the rest understates it.
 constexpr float coloured_noise_allowance = 2;
-constexpr double switched_deviation_hz = 1;
-constexpr double switched_deviation_hz_per_s = 4;
 
-//! Unknown lines that turn out to be the series's give way to it.
-void merge_into_series(BandModel& model, std::size_t first_of_series, double window_s)
+std::vector<Line> unknown_lines(const Observation& seen, const Surroundings& known)
 {
-    std::vector<BandLine>& lines = model.lines;
-    for (std::size_t i = first_of_series; i-- > 0;) {
-        if (lines[i].origin != Origin::unknown)
-            continue;
-        const auto same =
-            std::find_if(lines.begin() + i + 1, lines.end(), [&](const BandLine& line) {
-                const double reach_hz = 3 * line.frequency.deviation + 0.3 / window_s +
-                                        std::abs(line.sweep_hz_per_s) * window_s / 2;
-                return line.origin == Origin::converter &&
-                       std::abs(line.frequency_hz - lines[i].frequency_hz) < reach_hz;
-            });
-        if (same != lines.end())
-            lines.erase(lines.begin() + i);
-    }
-}
-
-//! A step in the window's power is taken to be the converter's; the fit undoes that if it is not.
-void switch_series(BandModel& model, std::size_t first_of_series)
-{
-    for (std::size_t i = first_of_series; i < model.lines.size() && !model.switching.is_open();
-         ++i) {
-        BandLine& line = model.lines[i];
-        line.gate = model.switching;
-        // The spectrum saw only a part of each line, and so misjudged its size, place and sweep.
-        line.is_outsized = true;
-        line.frequency.deviation = std::max(line.frequency.deviation, switched_deviation_hz);
-        line.sweep = {0, switched_deviation_hz_per_s};
-        line.sweep_hz_per_s = 0;
-    }
+    std::vector<Line> lines = lines_without_circuits(seen, known.adjacent);
+    if (known.mains)
+        remove_series(lines, *known.mains);
+    return lines;
 }
 
 } // namespace
 
-void HarmonicStage::prepare(Observer& observer, Estimates& estimates)
+void BandEstimator::fit_signal(const Observation& seen, const Surroundings& known,
+                               Estimates& estimates)
 {
-    BandModel& model = estimates.band;
-    lines_without_circuits(observer, estimates, d_lines);
-    if (estimates.mains)
-        remove_series(d_lines, *estimates.mains);
-    // Only lines outside the band may vouch for a series: inside, a look-alike would excuse itself.
-    const auto is_inside = [&](const Line& line) {
-        return observer.band().is_flat_at(line.frequency_hz);
-    };
-    d_lines.erase(std::remove_if(d_lines.begin(), d_lines.end(), is_inside), d_lines.end());
-    estimates.converter = find_series(d_lines);
-    if (estimates.converter) {
-        const std::size_t first_of_series = model.lines.size();
-        expect_harmonics(observer, *estimates.converter, Origin::converter, model);
-        switch_series(model, first_of_series);
-        merge_into_series(model, first_of_series, observer.circuit().window_s);
-    }
-
-    // Both branches start from one complete fit, so that they differ by the signal, not by luck.
-    BandFit& fit = observer.fit();
-    BandSearch& search = observer.search();
-    const auto start = [&] {
-        fit.start(observer.band_samples(), model);
-        search.signal().place_signal();
-        // Before any blanking, which would take an uneven duty's edges for bursts.
-        search.signal().shape_signal();
-        search.settle();
-        search.signal().shape_signal();
-    };
-    start();
-    // Real noise is not white: the band may hold more than the spectrum around it. Or that may be
-    // just a line or two which the spectrum did not show.
-    if (search.excess_noise() > 1) {
-        search.pursue_lines(BandSearch::trusted_lines);
-        if (const float excess = search.excess_noise(); excess > 1) {
-            model.noise_v2 *= excess * coloured_noise_allowance;
-            estimates.noise_v = observer.spectrum().noise_v(observer.floor_of(model.noise_v2));
-            start();
-        }
-    }
-    search.pursue_lines();
-    search.reconsider_bursts(observer.band_samples());
-    search.settle();
-    model = fit.model();
+    estimates.noise_v = seen.noise_v();
+    estimates.converter.reset();
+    estimates.band_v = seen.band_v();
+    start(seen, expect_surroundings(seen, known, unknown_lines(seen, known)));
+    conclude(known, false, estimates);
 }
 
-void HarmonicStage::fit(Observer& observer, bool with_signal, Estimates& estimates)
+void BandEstimator::fit_all(const Observation& seen, const Surroundings& known,
+                            Estimates& estimates)
 {
-    BandModel& model = estimates.band;
-    BandSearch& search = observer.search();
-    if (!with_signal)
-        model.signal.reset();
-    observer.fit().start(observer.band_samples(), model);
-    if (with_signal) {
-        search.signal().shape_signal();
-        d_weigher.weigh(observer, estimates);
-    } else {
-        search.settle();
-        search.pursue_lines();
-        model = observer.fit().model();
+    estimates.noise_v = seen.noise_v();
+    estimates.band_v = seen.band_v();
+    std::vector<Line> lines = unknown_lines(seen, known);
+    BandModel model = expect_surroundings(seen, known, lines);
+    // Only lines outside the band may vouch for a series: inside, a look-alike would excuse itself.
+    const auto is_inside = [&](const Line& line) {
+        return seen.band().is_flat_at(line.frequency_hz);
+    };
+    lines.erase(std::remove_if(lines.begin(), lines.end(), is_inside), lines.end());
+    estimates.converter = find_series(lines);
+    if (estimates.converter)
+        expect_converter(seen, *estimates.converter, model);
+
+    // Both branches start from one complete fit, so that they differ by the signal, not by luck.
+    start(seen, model);
+    // Real noise is not white: the band may hold more than the spectrum around it. Or that may be
+    // just a line or two which the spectrum did not show.
+    if (d_search.excess_noise() > 1) {
+        d_search.pursue_lines(BandSearch::trusted_lines);
+        if (const float excess = d_search.excess_noise(); excess > 1) {
+            model.noise_v2 *= excess * coloured_noise_allowance;
+            estimates.noise_v = seen.noise_v(model.noise_v2);
+            start(seen, model);
+        }
     }
+    d_search.pursue_lines();
+    d_search.reconsider_bursts(seen.band_v());
+    d_search.settle();
+    d_search.signal().shape_signal();
+    conclude(known, true, estimates);
+}
+
+void BandEstimator::start(const Observation& seen, const BandModel& model)
+{
+    BandFit& fit = d_search.fit();
+    fit.start(seen.band_v(), model);
+    if (seen.own()) {
+        // The noise on two weak second sidebands is no duty.
+        KeyedCarrier own = *seen.own();
+        own.shape.duty = std::round(own.shape.duty * 10) / 10;
+        own.modulation_hz =
+            std::clamp(own.modulation_hz, (1 - modulation_tolerance) * seen.circuit().modulation_hz,
+                       (1 + modulation_tolerance) * seen.circuit().modulation_hz);
+        fit.set_signal(own);
+    } else {
+        fit.review_bursts();
+    }
+    d_search.signal().place_signal();
+    // Before any further blanking, which would take an uneven duty's edges for bursts.
+    d_search.signal().shape_signal();
+    d_search.settle();
+    d_search.signal().shape_signal();
+}
+
+void BandEstimator::keep(Explanation& explanation)
+{
+    const BandFit& fit = d_search.fit();
+    explanation.model = fit.model();
+    explanation.penalty_nats = fit.penalties().total(fit.model());
+    explanation.residual_v = fit.residual_v();
+    for (std::size_t n = 0; n < explanation.residual_v.size(); ++n)
+        if (fit.model().blanking[n])
+            explanation.residual_v.set(n, 0);
+    round_for_xi(explanation.residual_v, fit.model().noise_v2);
+}
+
+void BandEstimator::conclude(const Surroundings& known, bool with_search, Estimates& estimates)
+{
+    BandFit& fit = d_search.fit();
+    Candidate& candidate = estimates.candidate;
+    const double noise_ratio = measure_noise_ratio(fit);
+    candidate = {*fit.model().signal,
+                 static_cast<float>(std::sqrt(noise_ratio * fit.signal_variance_v2() / 2))};
+    candidate.is_fading = is_fading(d_search);
+    // Below the threshold, the residual wins anyway.
+    const bool may_win = std::abs(candidate.keyed.amplitude_v) >= d_search.circuit().threshold_v();
+    if (may_win)
+        candidate.veto = find_veto(d_search, known.adjacent);
+
+    // The best match is taken out, and a shortfall of its keying is paid for. An uneven duty or a
+    // filter leaves the first sidebands only this share.
+    keep(estimates.with_signal);
+    const KeyingShape& shape = candidate.keyed.shape;
+    const double depth = std::sin(pi * shape.duty) / std::hypot(1, shape.rounding);
+    const double min_v = fit.penalties().min_signal_v() / depth;
+    const double shortfall_v = min_v - std::abs(candidate.keyed.amplitude_v);
+    const double shortfall_nats = square(std::max(0.0, shortfall_v)) / fit.signal_variance_v2();
+    estimates.with_signal.penalty_nats += shortfall_nats;
+    const double signal_nats = fit.cost_nats() + shortfall_nats;
+
+    // Before the search for lines, a signal that is no residual stays whole in its remainder.
+    double occupied_nats = INFINITY;
+    if (with_search || !may_win) {
+        fit.limit_signal(fit.penalties().max_residual_v());
+        occupied_nats = fit.cost_nats();
+        keep(estimates.without_signal);
+    }
+
+    fit.set_signal(std::nullopt);
+    if (with_search) {
+        d_search.settle();
+        d_search.pursue_lines();
+    }
+    if (!(fit.cost_nats() >= occupied_nats)) {
+        occupied_nats = fit.cost_nats();
+        keep(estimates.without_signal);
+    }
+
+    if (may_win)
+        weigh_lines(d_search, estimates.band_v, estimates.with_signal.model, noise_ratio,
+                    candidate);
+    else
+        candidate.line_nats.fill(absent_line_nats);
+    if (candidate.veto && signal_nats < occupied_nats)
+        estimates.without_signal = estimates.with_signal;
 }
 
 } // namespace gr::trc::dsp::track

@@ -22,24 +22,18 @@ const Line* strongest_near(const std::vector<Line>& lines, double frequency_hz, 
 
 cfloat KeyingShape::coefficient(int order) const
 {
-    if (order == 0)
+    const float x = order + restart_turns;
+    if (x == 0)
         return duty;
-    if (std::abs(order) > highest_order || (duty == 0.5F && order % 2 == 0))
+    if (std::abs(order) > highest_order)
         return 0;
-    const float angle = pi * order;
-    const float size = std::sin(angle * duty) / angle;
+    const float angle = pi * x;
+    const bool is_plain = duty == 0.5F && restart_turns == 0;
+    const int plain_sine = order % 2 == 0 ? 0 : (order & 2) ? -1 : 1;
+    const float size = (is_plain ? plain_sine : std::sin(angle * duty)) / angle;
     if (rounding == 0)
         return size;
-    // The filter's delay at the first sidebands is left out: it is part of the time shift.
-    return size * std::polar(1.0F, order * std::atan(rounding)) / cfloat(1, order * rounding);
-}
-
-std::optional<int> KeyedCarrier::main_order_at(double frequency_hz, double window_s) const
-{
-    for (int order = -1; order <= 1; ++order)
-        if (std::abs(frequency_hz - line_hz(order)) * window_s < 0.5)
-            return order;
-    return std::nullopt;
+    return size * std::polar(1.0F, x * std::atan(rounding)) / cfloat(1, x * rounding);
 }
 
 cfloat KeyedCarrier::line_v(int order) const
@@ -51,7 +45,8 @@ bool KeyedCarrier::owns(const Line& line) const
 {
     const int order = std::lround((line.frequency_hz - carrier_hz) / modulation_hz);
     const double reach_hz = 0.05 + 3 * (line.error_hz + (std::abs(order) + 1) * error_hz);
-    const float max_v = std::abs(amplitude_v) * (order == 0 ? 1 : 2 / (pi * std::abs(order)));
+    const float max_v =
+        std::abs(amplitude_v) / std::max(1.0, pi / 2 * std::abs(order + shape.restart_turns));
     return std::abs(line.frequency_hz - line_hz(order)) < reach_hz &&
            std::abs(line.amplitude_v) < max_v;
 }
@@ -98,24 +93,69 @@ std::optional<KeyedCarrier> find_keyed(const std::vector<Line>& lines, double ca
     const cfloat low = lower->amplitude_v / carrier->amplitude_v;
     const cfloat high = upper->amplitude_v / carrier->amplitude_v;
     const float scatter = 1 / std::sqrt(std::min(lower->snr, upper->snr));
+    // Duties from 0.18 to 0.82 give first sidebands of 0.95 to 0.21 of the carrier.
     const auto is_in_size = [scatter](cfloat share) {
-        return std::abs(share) > 0.3F && std::abs(share) < 0.87F + 1.5F * scatter;
-    };
-    // A comb has second neighbours as strong as its first; keying has next to none.
-    const auto is_comb = [&](const Line* second) {
-        return second && power(second->amplitude_v) > 0.16F * power(carrier->amplitude_v);
+        return std::abs(share) > 0.21F && std::abs(share) < 0.96F + 1.5F * scatter;
     };
     if (!is_in_size(low) || !is_in_size(high) ||
-        std::abs(std::arg(low * high)) > 0.6F + 4 * scatter ||
-        (is_comb(sideband(-2)) && is_comb(sideband(2))))
+        std::abs(std::arg(low * high)) > 0.6F + 4 * scatter)
         return std::nullopt;
+
+    // The second sidebands are cos(pi duty) of the first. A comb's are as strong as its first.
+    const Line* second_lower = sideband(-2);
+    const Line* second_upper = sideband(2);
+    const float first_share = std::abs(high + std::conj(low)) / 2;
+    float duty = 0.5F;
+    if (second_lower && second_upper) {
+        const float second_share =
+            (std::abs(second_lower->amplitude_v) + std::abs(second_upper->amplitude_v)) /
+            (2 * std::abs(carrier->amplitude_v));
+        if (second_share > 0.85F * first_share)
+            return std::nullopt;
+        const cfloat turn = (high + std::conj(low)) / (2 * first_share);
+        const cfloat second = (second_upper->amplitude_v / carrier->amplitude_v +
+                               std::conj(second_lower->amplitude_v / carrier->amplitude_v)) /
+                              2.0F;
+        duty = std::acos((second / square(turn)).real() / first_share) / pi;
+    }
 
     KeyedCarrier keyed;
     keyed.carrier_hz = carrier->frequency_hz;
     keyed.modulation_hz = (upper->frequency_hz - lower->frequency_hz) / 2;
     keyed.keying_turns = std::arg(high + std::conj(low)) / two_pi;
-    keyed.amplitude_v = 2.0F * carrier->amplitude_v;
+    keyed.shape.duty = duty;
+    keyed.amplitude_v = carrier->amplitude_v / duty;
     keyed.error_hz = std::hypot(lower->error_hz, upper->error_hz) / 2;
+    return keyed;
+}
+
+std::optional<KeyedCarrier> find_restarting(const std::vector<Line>& lines, double carrier_hz,
+                                            double modulation_hz)
+{
+    // At even duty, a step of 0.1 turns gives this ratio; no step gives 0.64.
+    constexpr float min_ratio = 0.7F;
+    const Line* nearer = strongest_near(lines, carrier_hz, 0.75 * modulation_hz);
+    if (!nearer)
+        return std::nullopt;
+    const int side = nearer->frequency_hz < carrier_hz ? 1 : -1;
+    const Line* farther =
+        strongest_near(lines, nearer->frequency_hz + side * modulation_hz,
+                       modulation_tolerance * modulation_hz + 3 * nearer->error_hz);
+    if (!farther || farther == nearer)
+        return std::nullopt;
+    const cfloat ratio = farther->amplitude_v / nearer->amplitude_v;
+    if (std::abs(ratio) < min_ratio || std::abs(ratio) > 1 / min_ratio)
+        return std::nullopt;
+
+    KeyedCarrier keyed;
+    keyed.carrier_hz = nearer->frequency_hz;
+    keyed.modulation_hz = std::abs(farther->frequency_hz - nearer->frequency_hz);
+    keyed.keying_turns = side * std::arg(ratio) / two_pi;
+    keyed.shape.restart_turns = (keyed.carrier_hz - carrier_hz) / keyed.modulation_hz;
+    keyed.amplitude_v = nearer->amplitude_v / keyed.shape.coefficient(0);
+    keyed.error_hz = std::hypot(nearer->error_hz, farther->error_hz);
+    if (!(std::abs(keyed.shape.restart_turns) < 0.75F))
+        return std::nullopt;
     return keyed;
 }
 

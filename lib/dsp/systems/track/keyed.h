@@ -6,19 +6,29 @@
 
 namespace gr::trc::dsp::track {
 
-//! The form of the keying: its duty, and what the filters on its way have left of its edges.
+/*!
+ * The form of the keying. With d the duty, r the rounding and x = order + restart_turns, the line
+ * `order` keying frequencies from the carrier has, for a peak of 1 and a pulse at time 0,
+ *
+ *     c = sin(pi d x) / (pi x) * exp(j x atan r) / (1 + j x r)
+ *
+ * The exponential takes out the filter's delay, which is part of the time shift.
+ */
 struct KeyingShape {
-    float duty = 0.5F;
-    float rounding = 0;     //!< Keying frequency over the corner of a one-pole filter.
-    int highest_order = 99; //!< A steep filter passes no sideband above this.
+    static constexpr int unfiltered_order = 99;
 
-    //! The line `order` keying frequencies from the carrier, for a peak of 1 and a pulse at time 0.
+    float duty = 0.5F;
+    float rounding = 0;                   //!< Keying frequency over a one-pole filter's corner.
+    int highest_order = unfiltered_order; //!< A steep filter passes no sideband above this.
+    //! The step of phase from pulse to pulse, where the generator starts its carrier anew.
+    float restart_turns = 0;
+
     cfloat coefficient(int order) const;
 };
 
 //! An on-off keyed carrier as it stands at the middle of its window.
 struct KeyedCarrier {
-    double carrier_hz = 0;
+    double carrier_hz = 0; //!< Of the line of order 0.
     double modulation_hz = 0;
     double keying_turns = 0; //!< Keying periods since the middle of a pulse.
     cfloat amplitude_v = 0;  //!< Peak, with the phase of a cosine.
@@ -26,8 +36,8 @@ struct KeyedCarrier {
     float error_hz = 0; //!< Standard error of either frequency, where it was measured from lines.
 
     double line_hz(int order) const { return carrier_hz + order * modulation_hz; }
-    //! 0 or +-1 if a window cannot tell the frequency from the carrier or that sideband.
-    std::optional<int> main_order_at(double frequency_hz, double window_s) const;
+    //! The frequency within a pulse.
+    double oscillator_hz() const { return carrier_hz - shape.restart_turns * modulation_hz; }
     //! The line of that order, as a phasor at the middle of the window.
     cfloat line_v(int order) const;
     bool owns(const Line& line) const;
@@ -45,5 +55,9 @@ double usual_tolerance_hz(double carrier_hz, double modulation_hz);
 //! A carrier line with both first sidebands, in the sizes and phases that keying gives them.
 std::optional<KeyedCarrier> find_keyed(const std::vector<Line>& lines, double carrier_hz,
                                        double tolerance_hz, double modulation_hz);
+
+//! Two lines of like size on either side of a carrier, as a generator that restarts it gives.
+std::optional<KeyedCarrier> find_restarting(const std::vector<Line>& lines, double carrier_hz,
+                                            double modulation_hz);
 
 } // namespace gr::trc::dsp::track

@@ -19,7 +19,8 @@ constexpr double min_match_nats = 10;
 // Generators are mostly on tune: the half-width of the Cauchy prior of their error.
 constexpr double usual_detuning_hz = 0.4;
 constexpr double threshold_clearance_sigmas = 4;
-constexpr double edgeless_nats = 15;
+// A duty or a filter is one choice among about e^2.
+constexpr double shape_choice_nats = 2;
 
 } // namespace
 
@@ -30,6 +31,14 @@ void BandLine::write(const Band& band, Wave& wave) const
         std::fill_n(part->begin(), gate.off_before, 0.0F);
         std::fill_n(part->rbegin(), gate.off_after, 0.0F);
     }
+}
+
+bool BandLine::stays_on(double other_hz, const Band& band) const
+{
+    // In cycles over the window. At either bound, about half of the one is left beside the other.
+    return std::abs(frequency_hz - other_hz) * band.window_s() < 0.45 &&
+           std::abs(sweep_hz_per_s) * square(band.window_s()) < 3.5 &&
+           2 * gate.off_count() < band.size();
 }
 
 Penalties::Penalties(const Circuit& circuit, float noise_v2)
@@ -98,39 +107,38 @@ Prior Penalties::modulation_prior() const
 double Penalties::shape(const KeyingShape& shape)
 {
     const bool is_filtered =
-        shape.rounding != 0 || shape.highest_order != KeyingShape().highest_order;
-    return (shape.duty != KeyingShape().duty ? 2 : 0) + (is_filtered ? 2 : 0);
+        shape.rounding != 0 || shape.highest_order != KeyingShape::unfiltered_order;
+    return shape_choice_nats * ((shape.duty != KeyingShape().duty) + is_filtered) +
+           (shape.restart_turns != 0 ? restart_nats : 0);
 }
 
 double Penalties::signal(const KeyedCarrier& signal) const
 {
-    return d_search_nats + detuning(signal.carrier_hz) +
+    return d_search_nats + detuning(signal.oscillator_hz()) +
            modulation_prior().nats(signal.modulation_hz) + shape(signal.shape);
-}
-
-double Penalties::alibi(const KeyedCarrier& signal, const BandLine& line) const
-{
-    const bool has_edges = signal.shape.highest_order >= 3 && signal.shape.rounding < 0.5F;
-    return !has_edges && signal.main_order_at(line.frequency_hz, d_circuit->window_s)
-               ? edgeless_nats
-               : 0;
 }
 
 double Penalties::total(const BandModel& model) const
 {
-    double nats = model.signal ? signal(*model.signal) : 0;
+    return (model.signal ? signal(*model.signal) : 0) + interference(model);
+}
+
+double Penalties::interference(const BandModel& model) const
+{
+    double nats = 0;
     for (const BandLine& each : model.lines)
-        nats += line(each) +
-                (model.signal && each.has_free_amplitude() ? alibi(*model.signal, each) : 0);
-    int samples = 0;
+        nats += line(each);
+
+    const std::vector<char>& blanking = model.blanking;
+    int samples = blanking[0] == blanked_by_fit;
     int bursts = 0;
-    for (std::size_t n = 1; n < model.is_blanked.size(); ++n) {
-        samples += model.is_blanked[n];
-        bursts += model.is_blanked[n] > model.is_blanked[n - 1];
+    for (std::size_t n = 1; n < blanking.size(); ++n) {
+        samples += blanking[n] == blanked_by_fit;
+        bursts += (blanking[n] == blanked_by_fit) & (blanking[n - 1] == kept);
     }
     // The window's own edges are bursts to be expected.
-    bursts -= model.is_blanked.back() && bursts > 0;
-    return nats + burst_nats * bursts + blanked_sample_nats * (samples + model.is_blanked[0]);
+    bursts -= blanking.back() == blanked_by_fit && bursts > 0;
+    return nats + burst_nats * bursts + blanked_sample_nats * samples;
 }
 
 } // namespace gr::trc::dsp::track

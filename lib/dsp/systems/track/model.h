@@ -38,7 +38,11 @@ struct BandLine {
 
     void write(const Band& band, Wave& wave) const;
     bool has_free_amplitude() const { return origin == Origin::unknown || is_outsized; }
+    //! Whether it stays so near a frequency for the whole window that the two cannot be parted.
+    bool stays_on(double other_hz, const Band& band) const;
 };
+
+enum Blanking : char { kept, blanked_by_fit, blanked_before };
 
 //! One hypothesis about the carrier's band: the paper's pseudo-signal, eq. (3) or (4).
 struct BandModel {
@@ -49,8 +53,8 @@ struct BandModel {
     Gate switching;
     std::optional<KeyedCarrier> signal;
     std::vector<BandLine> lines;
-    //! Samples under a burst that no model covers, which are left out.
-    std::vector<char> is_blanked;
+    //! Samples under a burst that no model covers are left out. One `Blanking` for each sample.
+    std::vector<char> blanking;
 };
 
 /*!
@@ -66,6 +70,9 @@ public:
     static constexpr double outsized_nats = 4.5;
     static constexpr double sweep_nats = 3;
     static constexpr double gate_nats = 7;
+    //! Above the 5 of a carrier that is off by half the keying, so that a doubt goes to that
+    //! carrier.
+    static constexpr double restart_nats = 9;
 
     Penalties(const Circuit& circuit, float noise_v2);
 
@@ -84,12 +91,11 @@ public:
     Prior modulation_prior() const;
     static double shape(const KeyingShape& shape);
     double signal(const KeyedCarrier& signal) const;
+    //! The lines and the bursts.
+    double interference(const BandModel& model) const;
     double total(const BandModel& model) const;
 
 private:
-    //! For a free line on one of the signal's: with no far sidebands, any two lines would do then.
-    double alibi(const KeyedCarrier& signal, const BandLine& line) const;
-
     const Circuit* d_circuit;
     double d_nats_per_v2; // Of a steady line.
     double d_window_nats;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 
 namespace gr::trc::dsp::track {
 
@@ -11,7 +12,7 @@ struct Record {
     double start_s = 0;
     double end_s = 0;
     bool is_clear = false;
-    const char* reason = nullptr;
+    std::optional<std::string> reason;
     bool present = false;
     float amplitude_v = 0;
     float margin_nats = 0;

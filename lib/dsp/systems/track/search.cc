@@ -20,12 +20,12 @@ constexpr int min_long_burst_samples = 7;
 
 } // namespace
 
-BandSearch::BandSearch(const Circuit& circuit, Band& band, BandFit& fit)
-    : d_circuit(circuit), d_band(band), d_fit(fit), d_grid(band),
-      d_signal(circuit, band, fit, d_grid), d_hann(band.size()), d_wave(band.size())
+BandSearch::BandSearch(const Circuit& circuit)
+    : d_circuit(circuit), d_band(circuit), d_fit(circuit, d_band), d_grid(d_band),
+      d_signal(circuit, d_band, d_fit, d_grid), d_hann(d_band.size()), d_wave(d_band.size())
 {
-    for (std::size_t n = 0; n < band.size(); ++n)
-        d_hann[n] = square(std::sin(pi * (n + 0.5) / band.size()));
+    for (std::size_t n = 0; n < d_hann.size(); ++n)
+        d_hann[n] = square(std::sin(pi * (n + 0.5) / d_hann.size()));
 }
 
 BandSearch::Candidate BandSearch::strongest_line(double sweep_hz_per_s, const Gate& gate)
@@ -163,14 +163,14 @@ void BandSearch::pursue_lines(std::size_t most)
 
 void BandSearch::reconsider_bursts(const Wave& samples)
 {
-    const std::vector<char>& is_blanked = d_fit.model().is_blanked;
+    const std::vector<char>& blanking = d_fit.model().blanking;
     const bool is_switched = !d_fit.model().switching.is_open();
-    if (std::count(is_blanked.begin(), is_blanked.end(), 1) <
+    if (std::count(blanking.begin(), blanking.end(), blanked_by_fit) <
         (is_switched ? 2 : min_long_burst_samples))
         return;
     const double kept_nats = d_fit.cost_nats();
     d_trial = d_kept = d_fit.model();
-    std::fill(d_trial.is_blanked.begin(), d_trial.is_blanked.end(), 0);
+    std::replace(d_trial.blanking.begin(), d_trial.blanking.end(), blanked_by_fit, kept);
     d_fit.start(samples, d_trial);
     settle(false);
     for (int step = 0; step < (is_switched ? 2 : 1) * trusted_lines && adopt(next_line().line);

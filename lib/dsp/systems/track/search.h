@@ -14,7 +14,15 @@ public:
     //! So many unknown lines are believed; more may be the peaks of coloured noise.
     static constexpr int trusted_lines = 3;
 
-    BandSearch(const Circuit& circuit, Band& band, BandFit& fit);
+    //! The circuit must outlive the search.
+    explicit BandSearch(const Circuit& circuit);
+    BandSearch(const BandSearch&) = delete;
+    BandSearch& operator=(const BandSearch&) = delete;
+
+    const Circuit& circuit() const { return d_circuit; }
+    Band& band() { return d_band; }
+    BandFit& fit() { return d_fit; }
+    BandGrid& grid() { return d_grid; }
 
     SignalSearch& signal() { return d_signal; }
     //! Adds unknown lines and bursts for as long as they pay their penalty (Mamandipoor et al.,
@@ -40,8 +48,8 @@ private:
     bool adopt(const BandLine& line);
 
     const Circuit& d_circuit;
-    Band& d_band;
-    BandFit& d_fit;
+    Band d_band;
+    BandFit d_fit;
     BandGrid d_grid;
     SignalSearch d_signal;
     std::vector<float> d_hann;

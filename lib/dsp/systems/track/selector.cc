@@ -2,6 +2,8 @@
 
 #include "dsp/systems/track/selector.h"
 
+#include "dsp/core/health.h"
+
 #include <algorithm>
 
 namespace gr::trc::dsp::track {
@@ -28,57 +30,38 @@ const BandLine* line_on_signal(const Circuit& circuit, const BandModel& model)
     return found;
 }
 
-void describe_interference(const Circuit& circuit, const Estimates& best, Record& record)
+void describe_interference(const Surroundings& known, const Estimates& estimates, Record& record)
 {
-    record.noise_v = best.noise_v;
-    if (best.mains) {
-        record.mains_hz = best.mains->fundamental_hz;
-        record.mains_v = best.mains->rms_v;
+    record.noise_v = estimates.noise_v;
+    if (known.mains) {
+        record.mains_hz = known.mains->fundamental_hz;
+        record.mains_v = known.mains->rms_v;
     }
-    if (best.converter) {
-        record.converter_hz = best.converter->fundamental_hz;
-        record.converter_v = best.converter->rms_v;
+    if (estimates.converter) {
+        record.converter_hz = estimates.converter->fundamental_hz;
+        record.converter_v = estimates.converter->rms_v;
     }
-    if (!best.adjacent.empty()) {
-        record.adjacent_hz = best.adjacent[0].carrier_hz;
-        record.adjacent_modulation_hz = best.adjacent[0].modulation_hz;
-        record.adjacent_v = std::abs(best.adjacent[0].amplitude_v);
+    if (!known.adjacent.empty()) {
+        record.adjacent_hz = known.adjacent[0].carrier_hz;
+        record.adjacent_modulation_hz = known.adjacent[0].modulation_hz;
+        record.adjacent_v = std::abs(known.adjacent[0].amplitude_v);
     }
-    if (const BandLine* line = line_on_signal(circuit, best.band)) {
-        record.line_hz = line->frequency_hz;
-        record.line_v = std::abs(line->amplitude_v);
-    }
-    record.impulses = best.impulses.pulses.size() + best.impulses.spikes.size();
+    record.impulses = known.pulses.size() + known.spike_count;
     if (record.impulses > 0)
-        record.impulse_v = best.impulses.peak_v();
+        record.impulse_v = known.impulse_v;
 }
 
-//! The best account of the window as an occupied track.
-float occupied_xi(const Estimates& with_signal, const Estimates& without_signal)
+std::string why_absent(const Circuit& circuit, const Surroundings& known,
+                       const Estimates& estimates, const Record& record, bool is_residual)
 {
-    if (with_signal.is_xi_printed)
-        return without_signal.xi;
-    // What looks like the signal may be a residual. If it is in doubt, it may be anything.
-    const float extra_nats = with_signal.evidence.doubt
-                                 ? std::min(0.0F, with_signal.as_residual_nats)
-                                 : with_signal.as_residual_nats;
-    return std::min(without_signal.xi, with_signal.xi + extra_nats);
-}
-
-const char* why_absent(const Circuit& circuit, const Estimates& with_signal, const Record& record,
-                       bool is_residual)
-{
-    for (const KeyedCarrier& other : with_signal.adjacent) {
-        const double offset_hz = std::abs(other.carrier_hz - circuit.carrier_hz);
-        if (offset_hz < circuit.modulation_hz)
-            return offset_hz < circuit.tolerance_hz ? "wrong-modulation" : "wrong-carrier";
-    }
-    const double level_nats =
-        Penalties(circuit, with_signal.band.noise_v2).signal_energy_nats(circuit.level_v);
-    if (level_nats < min_level_nats && !is_residual)
+    for (const KeyedCarrier& other : known.adjacent)
+        if (std::abs(other.carrier_hz - circuit.carrier_hz) < circuit.modulation_hz)
+            return circuit.is_on_tune(other.carrier_hz) ? "wrong-modulation" : "wrong-carrier";
+    const Penalties penalties(circuit, estimates.with_signal.model.noise_v2);
+    if (penalties.signal_energy_nats(circuit.level_v) < min_level_nats && !is_residual)
         return "noise";
-    if (with_signal.evidence.doubt)
-        return with_signal.evidence.doubt;
+    if (estimates.candidate.veto)
+        return *estimates.candidate.veto;
     if (is_residual)
         return "residual";
     return record.line_v.value_or(0) > circuit.threshold_v() / 2 ? "interference" : "no-signal";
@@ -86,55 +69,39 @@ const char* why_absent(const Circuit& circuit, const Estimates& with_signal, con
 
 } // namespace
 
-Decision select_lesser(float xi_s, float xi_f)
+Record select_lesser(float xi_s, float xi_f)
 {
-    Decision decision;
-    Record& record = decision.record;
+    Record record;
     if (!std::isfinite(xi_f - xi_s)) {
         record.reason = reason(Health::not_a_number);
-        return decision;
+        return record;
     }
     record.xi_s = xi_s;
     record.xi_f = xi_f;
     record.margin_nats = xi_f - xi_s;
     record.present = xi_s < xi_f;
-    record.reason = record.present ? nullptr : "no-signal";
-    decision.evidence = {record.margin_nats, record.margin_nats, record.margin_nats,
-                         record.margin_nats};
-    return decision;
+    return record;
 }
 
-Decision select_lesser(const Circuit& circuit, const Window& window, const Estimates& with_signal,
-                       const Estimates& without_signal)
+void describe(const Circuit& circuit, const Surroundings& known, const Estimates& estimates,
+              Record& record)
 {
-    Decision decision;
-    Record& record = decision.record;
-    if (window.health == Health::valid)
-        decision = select_lesser(with_signal.xi, occupied_xi(with_signal, without_signal));
-    record.start_s = window.start_s;
-    record.end_s = window.end_s;
-    if (window.health != Health::valid)
-        record.reason = reason(window.health);
-    if (window.health != Health::valid || !std::isfinite(with_signal.xi - without_signal.xi) ||
-        !with_signal.band.signal)
-        return decision;
-
-    decision.evidence = with_signal.evidence;
-    record.amplitude_v = std::abs(with_signal.free_signal_v);
+    const Candidate& candidate = estimates.candidate;
+    record.amplitude_v = std::abs(candidate.keyed.amplitude_v);
     const bool is_residual = !record.present && record.amplitude_v < circuit.threshold_v() &&
-                             record.amplitude_v > min_residual_errors * with_signal.signal_error_v;
-    const bool shows_signal = record.present || is_residual;
-    if (shows_signal) {
-        record.carrier_hz = with_signal.band.signal->carrier_hz;
-        record.modulation_hz = with_signal.band.signal->modulation_hz;
+                             record.amplitude_v > min_residual_errors * candidate.error_v;
+    if (record.present || is_residual) {
+        record.carrier_hz = candidate.keyed.oscillator_hz();
+        record.modulation_hz = candidate.keyed.modulation_hz;
     }
-    describe_interference(circuit, record.present ? with_signal : without_signal, record);
+    describe_interference(known, estimates, record);
+    const Explanation& winner = record.present ? estimates.with_signal : estimates.without_signal;
+    if (const BandLine* line = line_on_signal(circuit, winner.model)) {
+        record.line_hz = line->frequency_hz;
+        record.line_v = std::abs(line->amplitude_v);
+    }
     if (!record.present)
-        record.reason = why_absent(circuit, with_signal, record, is_residual);
-    // The printed formula is for study: it would clear a track on noise alone.
-    if (with_signal.is_xi_printed)
-        decision.evidence.doubt = "printed-formula";
-    return decision;
+        record.reason = why_absent(circuit, known, estimates, record, is_residual);
 }
 
 } // namespace gr::trc::dsp::track

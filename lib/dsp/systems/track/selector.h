@@ -2,22 +2,16 @@
 
 #pragma once
 
-#include "dsp/systems/track/analysis.h"
+#include "dsp/systems/track/estimates.h"
 #include "dsp/systems/track/record.h"
 
 namespace gr::trc::dsp::track {
 
-//! A window's record before the relay has seen it, and what the relay needs besides.
-struct Decision {
-    Record record;
-    Evidence evidence;
-};
-
 //! The lesser xi wins (Fig. 1: 16). A tie, or a xi that is not a number, means no signal.
-Decision select_lesser(float xi_s, float xi_f);
+Record select_lesser(float xi_s, float xi_f);
 
-//! The same from the two branches, with their measurements and the reason for no signal.
-Decision select_lesser(const Circuit& circuit, const Window& window, const Estimates& with_signal,
-                       const Estimates& without_signal);
+//! Adds the measurements to that record, and the reason for no signal.
+void describe(const Circuit& circuit, const Surroundings& known, const Estimates& estimates,
+              Record& record);
 
 } // namespace gr::trc::dsp::track

@@ -11,7 +11,10 @@ namespace {
 
 constexpr std::size_t timings = 16;
 constexpr double min_shaping_nats = 40;
-constexpr std::array<float, 7> duties = {0.5F, 0.35F, 0.4F, 0.45F, 0.55F, 0.6F, 0.65F};
+constexpr std::array<float, 13> duties = {0.5F,  0.2F, 0.25F, 0.3F, 0.35F, 0.4F, 0.45F,
+                                          0.55F, 0.6F, 0.65F, 0.7F, 0.75F, 0.8F};
+// Half a step of this grid leaves 0.1 % of the signal's energy unexplained.
+constexpr int restart_steps = 16;
 const std::array<KeyingShape, 7> filters = {
     {{}, {0.5F, 0.2F}, {0.5F, 0.4F}, {0.5F, 0.8F}, {0.5F, 0, 3}, {0.5F, 0, 1}, {0.5F, 0.8F, 1}}};
 
@@ -137,31 +140,41 @@ bool SignalSearch::reshape_signal()
                                    cdouble(d_grid.correlation(signal.line_hz(order))) *
                                        phasor(-order * signal.keying_turns) / d_fit.line_energy();
     const auto gain_nats = [&](const KeyingShape& shape) {
-        cdouble match = shape.duty * 1.0 * lines_v[highest];
-        double energy = square(shape.duty);
-        for (int order = 1; order <= highest; ++order) {
+        cdouble match = 0;
+        double energy = 0;
+        for (int order = -highest; order <= highest; ++order) {
             const cdouble share = shape.coefficient(order);
-            match += std::conj(share) * lines_v[highest + order] + share * lines_v[highest - order];
-            energy += 2 * power(share);
+            match += std::conj(share) * lines_v[highest + order];
+            energy += power(share);
         }
         return d_fit.line_energy() * power(match) / energy - Penalties::shape(shape);
     };
 
     KeyedCarrier best = signal;
     double best_nats = gain_nats(best.shape);
-    const auto consider = [&](KeyingShape shape, float duty) {
+    const auto consider = [&](KeyingShape shape, float duty, float restart_turns) {
         shape.duty = duty;
+        shape.restart_turns = restart_turns;
         if (const double nats = gain_nats(shape); nats > best_nats) {
             best_nats = nats;
             best.shape = shape;
         }
     };
-    // The duty comes first: a filter can mimic its effect on the odd sidebands, but not on the
-    // even.
+    // Only a restart makes the sidebands unequal. No restart is always tried: the lines may be
+    // those of a plain carrier that is out of tune.
+    const double offset_turns = (signal.carrier_hz - d_circuit.carrier_hz) / signal.modulation_hz;
+    const double reach_turns = d_circuit.tolerance_hz / signal.modulation_hz;
+    const double unevenness_v = std::abs(lines_v[highest - 1]) - std::abs(lines_v[highest + 1]);
+    consider(best.shape, best.shape.duty, 0);
+    if (square(unevenness_v) * d_fit.line_energy() > Penalties::restart_nats)
+        for (double step = std::ceil((offset_turns - reach_turns) * restart_steps);
+             step <= (offset_turns + reach_turns) * restart_steps; ++step)
+            consider(best.shape, best.shape.duty, step / restart_steps);
+    // The duty comes before the filter, which can mimic its effect on the odd sidebands only.
     for (const float duty : duties)
-        consider(best.shape, duty);
+        consider(best.shape, duty, best.shape.restart_turns);
     for (const KeyingShape& filter : filters)
-        consider(filter, best.shape.duty);
+        consider(filter, best.shape.duty, best.shape.restart_turns);
     if (best_nats <= gain_nats(signal.shape) || d_fit.try_signal(best) == 0)
         return false;
     refine_signal();

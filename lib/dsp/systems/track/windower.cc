@@ -3,8 +3,36 @@
 #include "dsp/systems/track/windower.h"
 
 #include "dsp/core/checks.h"
+#include "dsp/core/health.h"
 
 namespace gr::trc::dsp::track {
+
+namespace {
+
+void mark_damaged(Window& window, Health health)
+{
+    window.damage = reason(health);
+    std::fill(window.samples_v.begin(), window.samples_v.end(), 0.0F);
+}
+
+} // namespace
+
+void check_window(Window& window, double level_v)
+{
+    const Health health =
+        check_health(window.samples_v.data(), window.samples_v.size(), level_v, 0);
+    if (health != Health::valid && !window.damage)
+        mark_damaged(window, health);
+}
+
+void check_remainder(Window& window)
+{
+    const auto is_number = [](float volts) { return std::abs(volts) < max_volts * max_volts; };
+    if (window.damage)
+        std::fill(window.samples_v.begin(), window.samples_v.end(), 0.0F);
+    else if (!std::all_of(window.samples_v.begin(), window.samples_v.end(), is_number))
+        mark_damaged(window, Health::not_a_number);
+}
 
 Windower::Windower(const circuit_settings& circuit, const framing_settings& framing,
                    double elapsed_s)
@@ -22,11 +50,13 @@ const Window& Windower::prepare(const Frame& frame)
 {
     d_window.start_s = frame.start_s;
     d_window.end_s = frame.end_s;
-    d_window.health = check_health(frame.samples, frame.size, d_circuit.level_v, d_full_scale_v);
-    if (d_window.health == Health::valid)
+    const Health health =
+        check_health(frame.samples, frame.size, d_circuit.level_v, d_full_scale_v);
+    d_window.damage.reset();
+    if (health == Health::valid)
         d_resampler.run(frame.samples, d_window.samples_v.data());
     else
-        std::fill(d_window.samples_v.begin(), d_window.samples_v.end(), 0.0F);
+        mark_damaged(d_window, health);
     return d_window;
 }
 

@@ -4,9 +4,14 @@
 
 #include "dsp/core/framer.h"
 #include "dsp/core/resampler.h"
-#include "dsp/systems/track/analysis.h"
+#include "dsp/systems/track/estimates.h"
 
 namespace gr::trc::dsp::track {
+
+//! Marks a window that nothing can be decided in, and replaces its samples with zeros.
+void check_window(Window& window, double level_v);
+//! The same for what a stage has left of a window, which only has to be numbers.
+void check_remainder(Window& window);
 
 //! From a stream at any rate to checked windows at the working rate.
 class Windower

@@ -2,31 +2,32 @@
 
 #pragma once
 
+// The objective function of one hypothesis (Fig. 1: 14, 15). u is the window, z the hypothesis'
+// wave, and r = u - z its remainder.
+
 #include "dsp/systems/track/components.h"
 
 namespace gr::trc::dsp::track {
 
-//! The sum of (u - z)^2 - u^2, given u and u - z: xi where nothing more is known of z.
-float plain_xi_v2(const std::vector<float>& input_v, const std::vector<float>& remainder_v);
+//! Whether the formula is the printed one. Throws if it is none.
+bool is_printed(const formula_settings& settings);
 
-//! The objective function of one hypothesis (Fig. 1: 14, 15).
-class XiCalculator
-{
-public:
-    explicit XiCalculator(const formula_settings& settings);
+//! Band samples are read in steps of about 1/128 of the noise, so that a float's rounding on the
+//! way from one block to the next cannot change xi.
+void round_for_xi(Wave& band_v, float noise_v2);
 
-    //! Sets the estimates' xi.
-    void calculate(Observer& observer, const Window& window, Estimates& estimates);
+//! sum_n |r[n]|^2 / noise + penalty, over the samples of the carrier's band.
+float xi_nats(Wave remainder_v, float noise_v2, float penalty_nats);
 
-private:
-    //! The squared error in the carrier's band over the noise, plus the model's penalties, in nats.
-    double exact_nats(Observer& observer, const BandModel& model);
-    //! Eq. (1) and (2) of Panchenko et al., in volts squared.
-    double printed_v2(const Window& window) const;
+//! Without the signal, z = 0 is an account too, so a stage that adds to the window cannot raise xi.
+float no_signal_xi_nats(const Wave& window_v, const Wave& remainder_v, float noise_v2,
+                        float penalty_nats);
 
-    bool d_is_printed;
-    Wave d_error, d_wave;
-    Components d_parts;
-};
+//! sum r^2 - u^2: xi where nothing more is known of z.
+float plain_xi_v2(const std::vector<float>& window_v, const std::vector<float>& remainder_v);
+
+//! Eq. (1) of Panchenko et al., or without the signal eq. (2).
+float printed_xi_v2(const Window& window, const std::vector<float>& remainder_v,
+                    const Oscillations& taken, bool with_signal);
 
 } // namespace gr::trc::dsp::track

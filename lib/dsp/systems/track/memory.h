@@ -1,0 +1,51 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "dsp/systems/track/estimates.h"
+#include "dsp/systems/track/search.h"
+
+namespace gr::trc::dsp::track {
+
+/*!
+ * What the earlier windows showed: the signal's amplitude, phase, timing and frequencies, and the
+ * lines of the mains and the converter in its band.
+ *
+ * A window on its own must search for the signal, and pays for that. With the signal s known, the
+ * test is that of eq. (12) of Panchenko et al., with the lines z fitted under each hypothesis:
+ *
+ *     min_z |u - s - z|^2 / noise + penalties  <  min_z |u - residual - z|^2 / noise + penalties
+ */
+class Memory
+{
+public:
+    explicit Memory(const Circuit& circuit) : d_circuit(circuit), d_search(d_circuit) {}
+
+    //! Takes in a window that has the signal. `share` is the part of it that is fresh.
+    void learn(double middle_s, double share, double margin_nats, const Estimates& estimates);
+    void forget() { d_middle_s.reset(); }
+    //! Whether the signal is still there, up to the window's end.
+    bool confirms(double middle_s, const Estimates& estimates);
+
+private:
+    KeyedCarrier predict_signal(double middle_s) const;
+    std::vector<BandLine> predict_lines(double middle_s) const;
+    //! The signal with one jump of its phase and timing, where that suits the window best.
+    Wave with_jump(KeyedCarrier signal, const Wave& own_v, const std::vector<char>& blanking);
+    //! Leaves the best fit in the search, and returns its cost.
+    double fit_lines(const Wave& band_v, const Wave& wave, float gain,
+                     const std::vector<BandModel>& starts);
+    bool explains(const Wave& wave, double penalty_nats, const Wave& band_v,
+                  const std::vector<BandModel>& starts);
+
+    Circuit d_circuit;
+    BandSearch d_search;
+    std::optional<double> d_middle_s; //!< Of the last window that was learnt.
+    KeyedCarrier d_signal;
+    std::vector<BandLine> d_lines;
+    float d_noise_v2 = 0;
+    double d_outvoted_windows = 0;
+    Wave d_rest_v;
+};
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/systems/track/track_relay.h"
+
+#include "dsp/systems/track/selector.h"
+
+#include <algorithm>
+
+namespace gr::trc::dsp::track {
+
+void TrackRelay::restart()
+{
+    d_relay.drop();
+    d_memory.reset();
+}
+
+void TrackRelay::refuse(const std::string& reason, Record& record)
+{
+    d_reading = {record.start_s, record.end_s};
+    d_relay.update(d_reading);
+    if (d_memory)
+        d_memory->forget();
+    record.reason = reason;
+}
+
+void TrackRelay::update(Record& record)
+{
+    if (!record.present)
+        return refuse(record.reason.value_or("no-signal"), record);
+    const double nats = record.margin_nats;
+    d_reading = {record.start_s, record.end_s, true, {nats, nats, nats, nats}};
+    d_relay.update(d_reading);
+    report(false, record);
+}
+
+void TrackRelay::decide(const Circuit& circuit, const Surroundings& known,
+                        const Estimates& estimates, bool is_xi_printed, Record& record)
+{
+    if (record.reason)
+        return refuse(*record.reason, record);
+    describe(circuit, known, estimates, record);
+    // The printed formula is for study: it would clear a track on noise alone.
+    if (is_xi_printed)
+        return refuse(record.reason.value_or("printed-formula"), record);
+
+    if (!d_memory)
+        d_memory = std::make_unique<Memory>(circuit);
+    const Candidate& candidate = estimates.candidate;
+    const double middle_s = (record.start_s + record.end_s) / 2;
+    const double fresh_share = (record.end_s - d_reading.end_s) / (record.end_s - record.start_s);
+    if (fresh_share > Relay::max_step_windows)
+        d_memory->forget();
+    if (candidate.is_fading)
+        record.reason = "fading";
+    else if (!record.reason)
+        record.reason = candidate.veto;
+    d_reading = {record.start_s,
+                 record.end_s,
+                 record.present && !record.reason,
+                 {record.margin_nats, candidate.line_nats[0], candidate.line_nats[1],
+                  candidate.line_nats[2]}};
+
+    bool is_remembered = false;
+    d_relay.update(d_reading,
+                   [&] { return is_remembered = d_memory->confirms(middle_s, estimates); });
+    if (d_reading.has_signal && !is_remembered)
+        d_memory->learn(middle_s, std::clamp(fresh_share, 0.0, 1.0), record.margin_nats, estimates);
+    else if (!is_remembered)
+        d_memory->forget();
+    report(candidate.is_covered, record);
+}
+
+void TrackRelay::report(bool is_covered, Record& record) const
+{
+    constexpr std::array<const char*, Relay::sum_count> lacks = {"low-margin", "weak-carrier",
+                                                                 "weak-keying", "weak-keying"};
+    record.is_clear = d_relay.is_clear();
+    record.evidence_nats = d_relay.evidence_nats();
+    if (record.is_clear)
+        record.reason.reset();
+    else if (const auto stalled = d_relay.stalled_sum())
+        record.reason = is_covered ? "covered-line" : lacks[*stalled];
+    else if (!record.reason)
+        record.reason = "confirming";
+}
+
+} // namespace gr::trc::dsp::track

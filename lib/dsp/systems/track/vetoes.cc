@@ -1,0 +1,115 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#include "dsp/systems/track/vetoes.h"
+
+#include <algorithm>
+
+namespace gr::trc::dsp::track {
+
+namespace {
+
+constexpr double max_blanked_share = 0.25;
+constexpr int max_crowding_lines = 3;
+// Beyond this n, the rival's own first sidebands are a crowd.
+constexpr int max_divisor = 5;
+// p, the share of its grid that a rival is taken to fill.
+constexpr double filled_share = 0.3;
+// Weaker foreign lines, against the first sideband, are flaws of a real generator.
+constexpr float min_rival_share = 0.4F;
+// Noise reaches this in fewer than one window in e^6, even beside a stray line.
+constexpr double min_rival_nats = 6;
+constexpr double grid_tolerance_cycles = 0.25;
+
+bool is_crowded(const BandModel& model)
+{
+    const KeyedCarrier& signal = *model.signal;
+    const auto count_within = [&](double orders) {
+        return std::count_if(model.lines.begin(), model.lines.end(), [&](const BandLine& line) {
+            return line.origin == Origin::unknown &&
+                   power(8.0F * line.amplitude_v) > power(signal.amplitude_v) &&
+                   std::abs(line.frequency_hz - signal.carrier_hz) < orders * signal.modulation_hz;
+        });
+    };
+    return model.lines.size() + 3 > BandModel::max_lines ||
+           count_within(1.75) > max_crowding_lines || count_within(3.5) > 2 * max_crowding_lines;
+}
+
+//! The power at a frequency that neither the signal nor a source elsewhere accounts for.
+double foreign_v2(BandSearch& search, double frequency_hz, bool is_main, bool has_keying_near)
+{
+    const BandFit& fit = search.fit();
+    cdouble sum_v = cdouble(search.grid().correlation(frequency_hz)) / fit.line_energy();
+    double expected_v2 = 0;
+    for (const BandLine& line : fit.model().lines) {
+        if (!line.stays_on(frequency_hz, search.band()))
+            continue;
+        // A source elsewhere excuses a line of the size that it predicts. Keying close by does not.
+        const bool is_excused =
+            line.origin == Origin::mains ||
+            (line.origin == Origin::adjacent ? !has_keying_near : !line.has_free_amplitude());
+        const double miss_cycles =
+            std::abs(line.frequency_hz - frequency_hz) * search.band().window_s();
+        // On the signal's own lines there is no excuse: the source may be all that is there.
+        if (is_main && !line.has_free_amplitude())
+            expected_v2 += line.expected_v2;
+        else if (is_main || (!is_excused && miss_cycles < grid_tolerance_cycles))
+            sum_v += line.amplitude_v;
+    }
+    return std::max(power(sum_v), expected_v2);
+}
+
+double rival_nats(BandSearch& search, int divisor, bool has_keying_near)
+{
+    const BandFit& fit = search.fit();
+    const KeyedCarrier& signal = *fit.model().signal;
+    const double sideband_v2 = std::max(power(signal.line_v(1)), power(signal.line_v(-1)));
+    const double snr = sideband_v2 * fit.line_energy();
+    const double empty_nats = std::log(1 - filled_share + filled_share / (1 + snr));
+    // A slower rival keeps its power nearer to its carrier.
+    const int reach = std::min<int>(divisor == 1 ? 5 : 2 * divisor,
+                                    divisor * search.band().flat_hz() / signal.modulation_hz);
+
+    double sum_nats = 0;
+    double greatest_nats = 0;
+    for (int j = -reach; j <= reach; ++j) {
+        const bool is_main = j % divisor == 0 && std::abs(j) <= divisor;
+        const double power_v2 =
+            foreign_v2(search, signal.carrier_hz + j * signal.modulation_hz / divisor, is_main,
+                       has_keying_near);
+        double nats = empty_nats;
+        if (power_v2 > square(min_rival_share) * sideband_v2) {
+            const double line_nats =
+                std::min(power_v2 * fit.line_energy() * snr / (1 + snr), 100.0);
+            nats = std::log(1 - filled_share + filled_share * std::exp(line_nats) / (1 + snr));
+        }
+        sum_nats += nats;
+        greatest_nats = std::max(greatest_nats, nats);
+    }
+    return sum_nats - greatest_nats;
+}
+
+} // namespace
+
+std::optional<std::string> find_veto(BandSearch& search, const std::vector<KeyedCarrier>& adjacent)
+{
+    const BandFit& fit = search.fit();
+    const BandModel& model = fit.model();
+    if (std::count(model.blanking.begin(), model.blanking.end(), kept) <
+        (1 - max_blanked_share) * model.blanking.size())
+        return "impulses";
+    if (!search.circuit().is_on_tune(model.signal->oscillator_hz()))
+        return "wrong-carrier";
+    search.grid().transform(fit.weighted_residual(), fit.line_energy());
+    const bool has_keying_near =
+        std::any_of(adjacent.begin(), adjacent.end(), [&](const KeyedCarrier& other) {
+            return search.band().is_flat_at(other.carrier_hz);
+        });
+    for (int divisor = 1; divisor <= max_divisor; ++divisor)
+        if (rival_nats(search, divisor, has_keying_near) > min_rival_nats)
+            return divisor == 1 ? "interference" : "wrong-modulation";
+    if (is_crowded(model))
+        return "interference";
+    return std::nullopt;
+}
+
+} // namespace gr::trc::dsp::track

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+
+#pragma once
+
+#include "dsp/systems/track/search.h"
+
+#include <string>
+
+namespace gr::trc::dsp::track {
+
+/*!
+ * Why the fitted signal may be something else, as the reason for a record. There are two tests.
+ *
+ * **The winner must explain the window.** It does not if much is blanked, or if it needs a crowd of
+ * lines from no known source: among many, three may well look like the signal.
+ *
+ * **No other periodic modulation may explain it too.** Whatever repeats at 1/n of the keying
+ * frequency can supply all of the signal's lines, at any duty, depth, shift or phase. But it also
+ * has lines elsewhere on its grid. With P_j the foreign power at grid point j, and s that of the
+ * signal's first sideband, both over the noise, the rival's evidence is
+ *
+ *     sum_j ln(1 - p + p exp(P_j s / (1 + s)) / (1 + s))
+ *
+ * without its greatest term, since one stray line may lie anywhere.
+ */
+std::optional<std::string> find_veto(BandSearch& search, const std::vector<KeyedCarrier>& adjacent);
+
+} // namespace gr::trc::dsp::track
