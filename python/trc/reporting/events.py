@@ -17,6 +17,8 @@ Judged = list[tuple[Any, str | None]]  # records, each with the kind that it poi
 # Within one restrictive stretch, a new cause must last this much longer than a window to count.
 _MIN_CAUSE_S = 3
 _CHANGE_SLACK_S = 0.9
+# The relay has the signal, and not yet the evidence.
+_WAITING = ("confirming", "weak-keying", "weak-carrier", "covered-line", "low-margin")
 _PICK_UP_WINDOWS = 8
 _ROUTINE_KINDS = ("start-up", "code-change")
 
@@ -58,7 +60,7 @@ def _routine_cause(
     window_s, length_s = first.end - first.start, last.end - first.end
     kinds = {kind for _, kind in judged}
     if diagnosis.reception.family.role == "track":
-        is_waiting = all(record.reason == "confirming" for record, _ in judged)
+        is_waiting = all(record.reason in _WAITING for record, _ in judged)
         if before is None and is_waiting and length_s < _PICK_UP_WINDOWS * window_s:
             return diagnosis.describe("start-up", [])
     elif before and after and before != after and kinds.isdisjoint(DAMAGE_KINDS):
@@ -79,7 +81,7 @@ def _episodes(judged: Judged) -> Iterator[tuple[Any, str, list[Any]]]:
     lasting = [(kind, records) for kind, records in groups if _lasts(kind, records)]
     if not lasting:
         # The windows that dropped the state say more than those that waited after them.
-        dropping = [kind for record, kind in pointing if record.reason != "confirming"]
+        dropping = [kind for record, kind in pointing if record.reason not in _WAITING]
         kind = _likeliest(Counter(dropping or [kind for _, kind in pointing]))
         yield first, kind, [r for r, k in judged if k == kind] or [r for r, _ in judged]
         return
@@ -91,7 +93,7 @@ def _episodes(judged: Judged) -> Iterator[tuple[Any, str, list[Any]]]:
 def _lasts(kind: str, records: Sequence[Any]) -> bool:
     """Whether these records show a cause of their own, and not the edge of another."""
     window_s = records[0].end - records[0].start
-    is_waiting = all(record.reason == "confirming" for record in records)
+    is_waiting = all(record.reason in _WAITING for record in records)
     min_s = _PICK_UP_WINDOWS * window_s if is_waiting else window_s + _MIN_CAUSE_S
     return kind in DAMAGE_KINDS or records[-1].end - records[0].start >= min_s
 
