@@ -52,6 +52,7 @@ SCENES = {
     "A change every 0.7 s; noise 1 V": Scene({"noise": 1}, run_s=0.7),
     "Unassigned words; noise 0.1 V": Scene({"noise": 0.1}, unassigned=True),
     "Unassigned words; noise 2 V": Scene({"noise": 2}, unassigned=True),
+    "Unassigned words; noise 3 V": Scene({"noise": 3}, unassigned=True),
 }
 
 

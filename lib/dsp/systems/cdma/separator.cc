@@ -11,6 +11,7 @@ namespace {
 constexpr int padding = 4;
 constexpr int spectrum_size = padding * window_samples;
 constexpr int flat_bins = 60; // On either side of the carrier.
+constexpr int flat_count = 2 * flat_bins + 1;
 constexpr double same_line_hz = 0.05 * bin_hz;
 
 constexpr std::size_t max_columns = 48;
@@ -108,7 +109,7 @@ Peak Separator::strongest_tone(const Wave& wave)
         d_spectrum.input()[n] = wave[n];
     std::array<float, spectrum_size> powers;
     volk_32fc_magnitude_squared_32f(powers.data(), d_spectrum.run(), spectrum_size);
-    std::array<float, 2 * flat_bins + 1> flat;
+    std::array<float, flat_count> flat;
     for (int bin = -flat_bins; bin <= flat_bins; ++bin)
         flat[bin + flat_bins] = powers[(bin * padding + spectrum_size) % spectrum_size];
     const Peak peak = circular_peak(powers.data(), spectrum_size);
