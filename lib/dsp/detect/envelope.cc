@@ -69,14 +69,22 @@ double EnvelopeFilter::response(double turns_per_step)
     return angle == 0 ? 1 : square(std::sin(angle) / angle);
 }
 
-void PeakSearch::analyse(const Wave& envelope)
+const cfloat* transform(ComplexFft& fft, const Wave& wave)
 {
-    for (std::size_t k = 0; k < d_size; ++k)
-        d_fft.input()[k] = envelope[k];
-    d_fft.run();
+    for (std::size_t n = 0; n < wave.size(); ++n)
+        fft.input()[n] = wave[n];
+    return fft.run();
 }
 
-PeakSearch::Peak PeakSearch::strongest(double min_turns_per_step, double max_turns_per_step) const
+Peak parabola_peak(int place, int count, double before, double at, double after)
+{
+    const double bend = 2 * at - before - after;
+    const bool is_peak = bend > 0 && at >= before && at >= after;
+    const double offset = is_peak ? (after - before) / (2 * bend) : 0;
+    return {(place + offset) / count, at + offset * (after - before) / 4};
+}
+
+Peak PeakSearch::strongest(double min_turns_per_step, double max_turns_per_step) const
 {
     const int bins = d_fft.size();
     const auto bin_power = [&](int bin) { return power(d_fft.output()[bin + (bin < 0) * bins]); };
@@ -88,13 +96,9 @@ PeakSearch::Peak PeakSearch::strongest(double min_turns_per_step, double max_tur
             best = bin;
         }
     }
-    // A parabola through three magnitudes.
-    const double below = std::sqrt(bin_power(best - 1));
-    const double peak = std::sqrt(best_power);
-    const double above = std::sqrt(bin_power(best + 1));
-    const bool is_peak = peak > below && peak >= above;
-    const double shift = is_peak ? (above - below) / (2 * (2 * peak - below - above)) : 0;
-    return {(best + shift) / bins, (peak + (above - below) * shift / 4) / d_size};
+    const Peak peak = parabola_peak(best, bins, std::sqrt(bin_power(best - 1)),
+                                    std::sqrt(best_power), std::sqrt(bin_power(best + 1)));
+    return {peak.turns, peak.value / d_size};
 }
 
 } // namespace gr::trc::dsp

@@ -59,17 +59,25 @@ struct Span {
     int first, end;
 };
 
+//! The DFT of a wave. A longer transform pads it with the zeros that its input starts as.
+const cfloat* transform(ComplexFft& fft, const Wave& wave);
+
+struct Peak {
+    double turns; //!< Its place, as a share of the circle. In a spectrum that is turns a step.
+    double value;
+};
+
+//! The top of the parabola through value `place` of `count` around a circle, and its neighbours.
+Peak parabola_peak(int place, int count, double before, double at, double after);
+
 //! Finds the strongest sinusoid in an envelope: the peak of its periodogram, between the bins.
 class PeakSearch
 {
 public:
-    struct Peak {
-        double turns_per_step, amplitude;
-    };
-
     explicit PeakSearch(std::size_t size) : d_size(size), d_fft(fast_fft_size(3 * size)) {}
 
-    void analyse(const Wave& envelope);
+    void analyse(const Wave& envelope) { transform(d_fft, envelope); }
+    //! Its value is the amplitude.
     Peak strongest(double min_turns_per_step, double max_turns_per_step) const;
 
 private:

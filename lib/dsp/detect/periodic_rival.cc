@@ -20,7 +20,7 @@ PeriodicRival::Times PeriodicRival::find_fundamental(const KeyingEstimate& estim
     for (std::size_t k = 0; k < size; ++k)
         d_wave.re[k] = estimate.weights[k] * (estimate.values[k] - mean);
     d_search.analyse(d_wave);
-    const double rate = d_search.strongest(1.0 / size, 1 / min_period_steps).turns_per_step;
+    const double rate = d_search.strongest(1.0 / size, 1 / min_period_steps).turns;
     const double turns = std::arg(correlate_tone(d_wave.re.data(), size, {-rate * size / 2, rate}));
     return {size / 2.0 - turns / (two_pi * rate), 1 / rate, 0};
 }

@@ -2,6 +2,7 @@
 
 #include "dsp/interference/harmonic_series.h"
 
+#include "dsp/core/erase.h"
 #include "dsp/core/simd.h"
 
 #include <algorithm>
@@ -159,9 +160,7 @@ float harmonic_v(const std::vector<Line>& lines, const HarmonicSeries& series, i
 
 void remove_series(std::vector<Line>& lines, const HarmonicSeries& series)
 {
-    lines.erase(std::remove_if(lines.begin(), lines.end(),
-                               [&](const Line& line) { return series.order_of(line) != 0; }),
-                lines.end());
+    erase_where(lines, [&](const Line& line) { return series.order_of(line) != 0; });
 }
 
 } // namespace gr::trc::dsp

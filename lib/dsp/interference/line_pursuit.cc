@@ -2,6 +2,7 @@
 
 #include "dsp/interference/line_pursuit.h"
 
+#include "dsp/core/erase.h"
 #include "dsp/core/tones.h"
 
 #include <algorithm>
@@ -62,10 +63,9 @@ const std::vector<Line>& LinePursuit::run(const float* samples, double spared_fr
             d_lines.empty() ? std::sqrt(*std::max_element(powers, powers + d_spectrum.bin_count()))
                             : std::abs(d_lines[0].amplitude_v);
         d_spectrum.find_lines(d_found, max_lines - d_lines.size(), min_share * strongest_v);
-        const auto is_spared = [&](const Line& line) {
+        erase_where(d_found, [&](const Line& line) {
             return line.frequency_hz > spared_from_hz && line.frequency_hz < spared_to_hz;
-        };
-        d_found.erase(std::remove_if(d_found.begin(), d_found.end(), is_spared), d_found.end());
+        });
         if (d_found.empty())
             break;
         for (const Line& line : d_found) {

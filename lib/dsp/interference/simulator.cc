@@ -3,6 +3,7 @@
 #include "dsp/interference/simulator.h"
 
 #include "dsp/core/checks.h"
+#include "dsp/core/erase.h"
 
 #include <algorithm>
 #include <cstdint>
@@ -18,7 +19,7 @@ constexpr double impulse_s = 0.05;
 // Envelopes are cut off where they have fallen to e^-16 and e^-12.
 constexpr double gaussian_widths = 8;
 constexpr double arc_time_constants = 12;
-constexpr double longest_s = 1e9;
+constexpr double max_time_s = 1e9;
 
 void validate(const interference_settings& s)
 {
@@ -37,8 +38,8 @@ void validate(const interference_settings& s)
     require_carrier("converter_frequency", s.converter_hz, 0, rate_for(s.converter_v));
     require_carrier("tone_frequency", s.tone_hz, 0, rate_for(s.tone_v));
     require_between("converter_sweep", s.converter_sweep_hz_per_s, -100, 100, "Hz/s");
-    require_between("converter_start", s.converter_start_s, 0, longest_s, "s");
-    require_between("converter_stop", s.converter_stop_s, 0, longest_s, "s");
+    require_between("converter_start", s.converter_start_s, 0, max_time_s, "s");
+    require_between("converter_stop", s.converter_stop_s, 0, max_time_s, "s");
     require_between("impulse_rate", s.impulses_per_s, 0.001, 100, "a second");
     require_between("crackle_share", s.crackle_share, 0, 1);
     require_between("arc_rate", s.arcs_per_s, 0.001, 100, "a second");
@@ -55,11 +56,6 @@ double log_uniform(Random& random, double min, double max)
 double exponential(Random& random, double mean)
 {
     return -mean * std::log(1 - random.uniform());
-}
-
-std::vector<ForeignWave> foreign_waves(const interference_settings& s)
-{
-    return parse_foreign(s.foreign, s.rate_hz, Random(s.seed, Stream::foreign));
 }
 
 //! A rectifier's current: odd harmonics that fall as 1 / n, and weaker even ones.
@@ -118,15 +114,15 @@ double HarmonicWave::next(double step)
 
 Interference::Interference(const Settings& settings) : d_settings(settings)
 {
-    validate(settings);
-    set_foreign(foreign_waves(settings));
+    configure(settings);
     seed();
 }
 
 void Interference::configure(const Settings& settings)
 {
     validate(settings);
-    std::vector<ForeignWave> waves = foreign_waves(settings);
+    d_foreign =
+        parse_foreign(settings.foreign, settings.rate_hz, Random(settings.seed, Stream::foreign));
     const bool reseeded = settings.seed != d_settings.seed;
     d_position = std::llround(d_position * settings.rate_hz / d_settings.rate_hz);
     if (settings.impulses_per_s != d_settings.impulses_per_s)
@@ -137,17 +133,11 @@ void Interference::configure(const Settings& settings)
         d_next_arc_s = now_s + std::max(0.0, d_next_arc_s - now_s) * d_settings.arcs_per_s /
                                    settings.arcs_per_s;
     d_settings = settings;
-    set_foreign(std::move(waves));
-    if (reseeded)
-        seed();
-}
-
-void Interference::set_foreign(std::vector<ForeignWave> waves)
-{
-    d_foreign = std::move(waves);
     d_foreign_carriers.resize(d_foreign.size());
     for (std::size_t i = 0; i < d_foreign.size(); ++i)
-        d_foreign_carriers[i].configure(d_foreign[i].modulation, d_settings.rate_hz);
+        d_foreign_carriers[i].configure(d_foreign[i].modulation, settings.rate_hz);
+    if (reseeded)
+        seed();
 }
 
 void Interference::seed()
@@ -251,8 +241,7 @@ void Interference::schedule_arc()
 double Interference::pulses_v(double time_s)
 {
     while (time_s >= std::min(d_next_slot_s, d_next_arc_s)) {
-        const auto over = [time_s](const Pulse& p) { return time_s >= p.start_s + p.length_s; };
-        d_pulses.erase(std::remove_if(d_pulses.begin(), d_pulses.end(), over), d_pulses.end());
+        erase_where(d_pulses, [&](const Pulse& p) { return time_s >= p.start_s + p.length_s; });
         if (time_s >= d_next_slot_s)
             schedule_pulses();
         else

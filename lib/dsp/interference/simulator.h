@@ -48,7 +48,6 @@ private:
     };
 
     void seed();
-    void set_foreign(std::vector<ForeignWave> waves);
     double foreign_v(double time_s);
     double converter_v(double time_s);
     double pulses_v(double time_s);

@@ -2,6 +2,7 @@
 
 #include "dsp/survey/background.h"
 
+#include "dsp/core/erase.h"
 #include "dsp/interference/mains.h"
 #include "dsp/survey/ownership.h"
 
@@ -77,12 +78,9 @@ void follow_converter(const Scan& scan, const std::vector<Line>& lines,
     std::vector<std::optional<HarmonicSeries>> found;
     for (const Scan::Window& window : scan.windows()) {
         std::vector<Line> rest = without(foreign_lines(window.lines, signals), mains);
-        rest.erase(std::remove_if(rest.begin(), rest.end(),
-                                  [&](const Line& line) {
-                                      return std::abs(line.amplitude_v) < min_v ||
-                                             line.frequency_hz > background_top_hz;
-                                  }),
-                   rest.end());
+        erase_where(rest, [&](const Line& line) {
+            return std::abs(line.amplitude_v) < min_v || line.frequency_hz > background_top_hz;
+        });
         found.push_back(find_converter(rest));
     }
     // One window's series may be chance, or have half the fundamental. A motor has inertia.
@@ -159,10 +157,7 @@ void describe_background(const Scan& scan, Section& section)
     signals.insert(signals.end(), section.sightings.begin(), section.sightings.end());
     for (Line& line : lines)
         line.error_hz = std::hypot(line.error_hz, mains_drift / 3 * line.frequency_hz);
-    const auto drop_lines = [&lines](const auto& is_unwanted) {
-        lines.erase(std::remove_if(lines.begin(), lines.end(), is_unwanted), lines.end());
-    };
-    drop_lines([](const Line& line) { return line.frequency_hz > background_top_hz; });
+    erase_where(lines, [](const Line& line) { return line.frequency_hz > background_top_hz; });
 
     std::optional<HarmonicSeries> mains = find_mains(lines);
     if (mains && std::none_of(lines.begin(), lines.end(), [&](const Line& line) {
@@ -177,7 +172,7 @@ void describe_background(const Scan& scan, Section& section)
     }
 
     constexpr double max_swept_bins = 8;
-    drop_lines([&](const Line& line) {
+    erase_where(lines, [&](const Line& line) {
         return std::abs(line.amplitude_v) < min_v ||
                std::abs(line.sweep_hz_per_s) > max_swept_bins * square(whole.bin_hz());
     });

@@ -3,6 +3,7 @@
 #include "dsp/survey/ownership.h"
 
 #include "dsp/core/downconverter.h"
+#include "dsp/core/erase.h"
 
 #include <algorithm>
 #include <numeric>
@@ -117,10 +118,9 @@ std::vector<Sighting> find_modulated(const Scan& scan, std::vector<Line> lines)
             carriers.push_back(*carrier);
             lines = foreign_lines(lines, carriers);
         } else {
-            const auto is_near = [&](const Line& line) {
+            erase_where(lines, [&](const Line& line) {
                 return std::abs(line.frequency_hz - centre_hz) < half_band_hz / 2;
-            };
-            lines.erase(std::remove_if(lines.begin(), lines.end(), is_near), lines.end());
+            });
         }
     }
     return carriers;
@@ -128,13 +128,12 @@ std::vector<Sighting> find_modulated(const Scan& scan, std::vector<Line> lines)
 
 std::vector<Line> foreign_lines(std::vector<Line> lines, const std::vector<Sighting>& signals)
 {
-    const auto is_owned = [&](const Line& line) {
+    erase_where(lines, [&](const Line& line) {
         double sum_v = 0;
         for (const Sighting& signal : signals)
             sum_v += reach_v(signal, line);
         return std::abs(line.amplitude_v) < headroom * sum_v;
-    };
-    lines.erase(std::remove_if(lines.begin(), lines.end(), is_owned), lines.end());
+    });
     return lines;
 }
 
@@ -142,11 +141,9 @@ Impulses impulses_above(const Impulses& found, const std::vector<Sighting>& sign
 {
     for (const Sighting& signal : signals)
         min_v += min_impulse_ratio * signal.amplitude_v;
-    Impulses tall;
-    std::copy_if(found.pulses.begin(), found.pulses.end(), std::back_inserter(tall.pulses),
-                 [&](const Impulse& pulse) { return pulse.peak_v() > min_v; });
-    std::copy_if(found.spikes.begin(), found.spikes.end(), std::back_inserter(tall.spikes),
-                 [&](const Spike& spike) { return std::abs(spike.volts) > min_v; });
+    Impulses tall{found.pulses, found.spikes, {}};
+    erase_where(tall.pulses, [&](const Impulse& pulse) { return !(pulse.peak_v() > min_v); });
+    erase_where(tall.spikes, [&](const Spike& spike) { return !(std::abs(spike.volts) > min_v); });
     return tall;
 }
 

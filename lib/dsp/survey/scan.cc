@@ -46,12 +46,10 @@ Scan::Scan(std::vector<float> samples_v, std::size_t window_size, double window_
     }
 
     std::vector<float> powers_v2(d_windows.size());
-    const auto middle = powers_v2.begin() + (powers_v2.size() - 1) / 2;
     for (std::size_t k = 0; k < d_steady_v2.size(); ++k) {
         std::transform(d_windows.begin(), d_windows.end(), powers_v2.begin(),
                        [k](const Window& window) { return window.power_v2[k]; });
-        std::nth_element(powers_v2.begin(), middle, powers_v2.end());
-        d_steady_v2[k] = *middle;
+        d_steady_v2[k] = quantile(powers_v2, 0.499); // The lower of two middle values.
     }
 }
 

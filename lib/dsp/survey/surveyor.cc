@@ -12,14 +12,14 @@ namespace gr::trc::dsp::survey {
 
 namespace {
 
-constexpr double shortest_window_s = 0.05;
+constexpr double min_window_s = 0.05;
 constexpr double min_window_samples = 32;
 
 const Surveyor::Settings& checked(const Surveyor::Settings& settings)
 {
     require_rate(settings.rate_hz);
     require_between("window", settings.window_s,
-                    std::max(shortest_window_s, min_window_samples / settings.rate_hz), 1, "s");
+                    std::max(min_window_s, min_window_samples / settings.rate_hz), 1, "s");
     require_volts("full_scale", settings.full_scale_v);
     return settings;
 }

@@ -15,8 +15,8 @@ namespace {
 constexpr std::size_t max_transmitters = 8;
 constexpr std::size_t max_elements = 16;
 // A shorter element would not reach its full height in the envelope's filter.
-constexpr double shortest_element_s = 0.08;
-constexpr double longest_period_s = 4;
+constexpr double min_element_s = 0.08;
+constexpr double max_period_s = 4;
 
 std::vector<double> shortest_repeat(std::vector<double> lengths_s)
 {
@@ -37,11 +37,11 @@ KeyingPattern make_pattern(const std::string& transmitter, const std::string& co
     require(!lengths_s.empty() && lengths_s.size() % 2 == 0 && lengths_s.size() <= max_elements,
             where + " must be 1 to " + text(max_elements / 2) + " pairs of a pulse and a gap");
     for (const double length_s : lengths_s)
-        require_between(where.c_str(), length_s, shortest_element_s, longest_period_s, "s");
+        require_between(where.c_str(), length_s, min_element_s, max_period_s, "s");
     pattern.lengths_s = shortest_repeat(lengths_s);
     pattern.period_s = std::accumulate(pattern.lengths_s.begin(), pattern.lengths_s.end(), 0.0);
-    require(pattern.period_s <= longest_period_s,
-            where + " must add up to at most " + text(longest_period_s) + " s");
+    require(pattern.period_s <= max_period_s,
+            where + " must add up to at most " + text(max_period_s) + " s");
     return pattern;
 }
 

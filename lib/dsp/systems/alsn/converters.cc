@@ -36,52 +36,49 @@ Converters::Converters(double rate_hz, double carrier_hz, double level_v,
                        std::size_t window_samples)
     : d_level_v(level_v), d_block_samples(std::max(8L, std::lround(block_s * rate_hz))),
       d_correlation_sums(rate_hz, carrier_hz, step_s, window_samples),
-      d_energy_sums(rate_hz, 0, step_s, window_samples),
-      d_sigma_v(window_samples / d_block_samples), d_medians_v(d_sigma_v.size()),
-      d_correlation(window_samples), d_energy(window_samples)
+      d_energy_sums(rate_hz, 0, step_s, window_samples), d_correlation(window_samples),
+      d_energy(window_samples)
 {
 }
 
-float Converters::follow_sigma(const float* window)
+std::vector<float> Converters::block_medians_v(const float* window) const
 {
-    for (std::size_t block = 0; block < d_medians_v.size(); ++block) {
-        const float* first = window + block * d_block_samples;
-        d_scratch.resize(std::min(d_block_samples, median_samples));
-        for (std::size_t i = 0; i < d_scratch.size(); ++i)
-            d_scratch[i] = std::abs(first[i * d_block_samples / d_scratch.size()]);
-        d_medians_v[block] = quantile(d_scratch, 0.5);
+    std::vector<float> medians_v, sizes_v(std::min(d_block_samples, median_samples));
+    for (std::size_t first = 0; first + d_block_samples <= d_energy.size();
+         first += d_block_samples) {
+        for (std::size_t i = 0; i < sizes_v.size(); ++i)
+            sizes_v[i] = std::abs(window[first + i * d_block_samples / sizes_v.size()]);
+        medians_v.push_back(quantile(sizes_v, 0.5));
     }
-    // Were sigma to fall in the gaps, the converters would cut off the start of each pulse.
-    d_scratch = d_medians_v;
-    const float usual_v = std::max<float>(quantile(d_scratch, usual_share), d_level_v / 4);
-    for (std::size_t block = 0; block < d_medians_v.size(); ++block) {
-        // A median of so few samples is uncertain, so only a clear excess counts.
-        d_sigma_v[block] = sigma_over_median * std::max(usual_v, d_medians_v[block] / 1.5F);
-    }
-    return sigma_over_median * usual_v;
+    return medians_v;
 }
 
 void Converters::run(const float* window, Wave& envelope, std::vector<float>& weights)
 {
-    const float min_sigma_v = follow_sigma(window);
-    for (std::size_t block = 0; block < d_sigma_v.size(); ++block) {
+    const std::vector<float> medians_v = block_medians_v(window);
+    // Were sigma to fall in the gaps, the converters would cut off the start of each pulse.
+    std::vector<float> reordered_v = medians_v;
+    const float usual_v = std::max<float>(quantile(reordered_v, usual_share), d_level_v / 4);
+    for (std::size_t block = 0; block < medians_v.size(); ++block) {
+        // A median of so few samples is uncertain, so only a clear excess counts.
+        const float sigma_v = sigma_over_median * std::max(usual_v, medians_v[block] / 1.5F);
         const std::size_t first = block * d_block_samples;
-        const bool is_last = block + 1 == d_sigma_v.size();
-        convert(window + first, is_last ? d_energy.size() - first : d_block_samples,
-                d_sigma_v[block], square(min_sigma_v / d_sigma_v[block]), &d_correlation[first],
+        const bool is_last = block + 1 == medians_v.size();
+        convert(window + first, is_last ? d_energy.size() - first : d_block_samples, sigma_v,
+                square(sigma_over_median * usual_v / sigma_v), &d_correlation[first],
                 &d_energy[first]);
     }
+    Wave energies;
     d_correlation_sums.run(d_correlation.data(), 1 / d_level_v, envelope);
-    d_energy_sums.run(d_energy.data(), 0.5, d_energies);
+    d_energy_sums.run(d_energy.data(), 0.5, energies);
 
     weights.resize(envelope.size());
     for (std::size_t k = 0; k < envelope.size(); ++k) {
         // w(u) is negative beyond sigma, and a weight must not be.
-        weights[k] = std::max(d_energies.re[k], 1e-3F);
+        weights[k] = std::max(energies.re[k], 1e-3F);
         envelope.set(k, envelope[k] / weights[k]);
     }
-    d_scratch = weights;
-    const float usual = quantile(d_scratch, 0.5);
+    const float usual = median(weights);
     for (float& weight : weights)
         weight = std::min(1.0F, weight / usual);
 }

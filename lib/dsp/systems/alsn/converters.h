@@ -34,14 +34,13 @@ public:
     void run(const float* window, Wave& envelope, std::vector<float>& weights);
 
 private:
-    //! Returns the lowest sigma.
-    float follow_sigma(const float* window);
+    //! The median of |u| in each block.
+    std::vector<float> block_medians_v(const float* window) const;
 
     double d_level_v;
     std::size_t d_block_samples;
     EnvelopeFilter d_correlation_sums, d_energy_sums;
-    std::vector<float> d_sigma_v, d_medians_v, d_scratch, d_correlation, d_energy;
-    Wave d_energies;
+    std::vector<float> d_correlation, d_energy;
 };
 
 } // namespace gr::trc::dsp::alsn

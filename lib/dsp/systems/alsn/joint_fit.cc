@@ -2,6 +2,7 @@
 
 #include "dsp/systems/alsn/joint_fit.h"
 
+#include "dsp/core/erase.h"
 #include "dsp/core/quantile.h"
 #include "dsp/detect/comparison.h"
 
@@ -25,12 +26,6 @@ constexpr double far_share = 0.18;
 constexpr double min_impulse = 0.35;
 constexpr double min_line = 0.04;
 constexpr double plain_line = 3;
-
-template <class T, class Predicate>
-void erase_if(std::vector<T>& values, Predicate&& is_unwanted)
-{
-    values.erase(std::remove_if(values.begin(), values.end(), is_unwanted), values.end());
-}
 
 //! The same pattern, within three steps all over a window of `size`.
 bool is_near(const Placement& a, const Placement& b, std::size_t size)
@@ -83,7 +78,7 @@ void JointFit::run(const Input& input, const Templates::Bonus& log_priors)
         const Placement placement = d_templates.best(d_fit.signal, d_fit.weak_weights, bonus);
         const bool moved = !is_near(placement, d_fit.train.placement, d_size);
         if (moved) {
-            erase_if(d_fit.impulses, [this](const auto& one) { return !d_fit.is_strong(one); });
+            erase_where(d_fit.impulses, [this](const auto& one) { return !d_fit.is_strong(one); });
             fit_signal(placement);
         }
         const bool added = input.is_linear && add_remaining_interference();
@@ -94,7 +89,7 @@ void JointFit::run(const Input& input, const Templates::Bonus& log_priors)
     const double line_noise =
         EnvelopeFilter::steps_per_independent_value * d_fit.residual_power / (d_size / 2.0);
     const double min_amplitude = std::max(std::sqrt(6 * line_noise), 0.01 * d_fit.scale);
-    erase_if(d_fit.lines, [&](const PowerLine& line) { return line.amplitude < min_amplitude; });
+    erase_where(d_fit.lines, [&](const PowerLine& line) { return line.amplitude < min_amplitude; });
     refine_signal();
 }
 
@@ -134,7 +129,7 @@ void JointFit::try_from_edges(Fit start)
     const Fit first = std::exchange(d_fit, std::move(start));
     d_fit.train.place(d_templates.best_by_edges(d_fit.residual), d_size);
     const std::size_t line_count = d_fit.lines.size();
-    erase_if(d_fit.lines, [this](const PowerLine& line) {
+    erase_where(d_fit.lines, [this](const PowerLine& line) {
         return std::abs(line.turns_per_step) < near_carrier_turns &&
                line.amplitude < plain_line * d_fit.scale;
     });

@@ -25,9 +25,9 @@ std::optional<Line> MainsBand::measure(const float* window, double gain, const F
 {
     std::optional<Line> strongest;
     double min_amplitude = min_line * std::max(1.0, fit.scale);
-    const auto add = [&](double about_hz, const auto& peak, double nominal_hz) {
-        const float amplitude = peak.amplitude / EnvelopeFilter::response(peak.turns_per_step);
-        const double frequency_hz = about_hz + peak.turns_per_step / step_s;
+    const auto add = [&](double about_hz, Peak peak, double nominal_hz) {
+        const float amplitude = peak.value / EnvelopeFilter::response(peak.turns);
+        const double frequency_hz = about_hz + peak.turns / step_s;
         if (std::abs(frequency_hz - nominal_hz) < reach_hz && frequency_hz < d_rate_hz / 2 &&
             amplitude > min_amplitude) {
             strongest = {frequency_hz, 0, amplitude};
@@ -40,19 +40,20 @@ std::optional<Line> MainsBand::measure(const float* window, double gain, const F
     for (const double nominal_hz : {50, 60}) {
         if (std::abs(nominal_hz - d_carrier_hz) < fitted_hz) {
             for (const PowerLine& line : fit.lines)
-                add(d_carrier_hz, line, nominal_hz);
+                add(d_carrier_hz, {line.turns_per_step, line.amplitude}, nominal_hz);
             continue;
         }
         if (!std::exchange(analysed, true)) {
-            d_filter.run(window, gain, d_envelope);
-            d_search.analyse(d_envelope);
+            Wave envelope;
+            d_filter.run(window, gain, envelope);
+            d_search.analyse(envelope);
         }
         const auto about = [this](double hz) {
             return d_search.strongest((hz - centre_hz - reach_hz) * step_s,
                                       (hz - centre_hz + reach_hz) * step_s);
         };
         // Noise and impulses have no line that stands out from the spectrum beside it.
-        if (about(nominal_hz).amplitude > std::max(2 * about(centre_hz).amplitude, 4 * noise))
+        if (about(nominal_hz).value > std::max(2 * about(centre_hz).value, 4 * noise))
             add(centre_hz, about(nominal_hz), nominal_hz);
     }
     return strongest;

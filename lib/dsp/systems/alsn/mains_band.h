@@ -24,7 +24,6 @@ private:
     double d_rate_hz, d_carrier_hz;
     EnvelopeFilter d_filter;
     PeakSearch d_search;
-    Wave d_envelope;
 };
 
 } // namespace gr::trc::dsp::alsn

@@ -299,12 +299,6 @@ bool Reader::keeps_time(const std::vector<alsn_element>& elements) const
     return keeps;
 }
 
-//! What so many steps count for, beyond the odds against their being wrong.
-double Reader::allowance(double steps) const
-{
-    return std::max(0.0, steps * d_estimate.step_nats() - forgery_nats);
-}
-
 double Reader::lead_over_codes_nats()
 {
     // Where relays have moved all edges alike, the strips between are evidence for no code.
@@ -321,6 +315,10 @@ double Reader::lead_over_codes_nats()
     Templates::Bonus bonus = d_log_priors;
     bonus[none] += search_nats;
     const auto rivals = d_joint_fit.templates().best_rivals(d_evidence, code, bonus);
+    // What so many steps count for, beyond the odds against their being wrong.
+    const auto allowance = [this](double steps) {
+        return std::max(0.0, steps * d_estimate.step_nats() - forgery_nats);
+    };
     // The rivals cannot move their edges, so neither may the candidate.
     return score(&Edge::placed) + bonus[code] -
            std::max(rivals.steady + allowance(forged_steps),

@@ -42,7 +42,6 @@ private:
     const char* absence(double noise_power, bool is_explained) const;
     bool is_code(double pulse, double period) const;
     bool keeps_time(const std::vector<alsn_element>& elements) const;
-    double allowance(double steps) const;
     double lead_over_codes_nats();
 
     alsn_receiver_settings d_settings;

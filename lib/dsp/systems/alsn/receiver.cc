@@ -15,7 +15,7 @@ namespace gr::trc::dsp::alsn {
 
 namespace {
 
-constexpr double longest_window_s = 8;
+constexpr double max_window_s = 8;
 // In squared levels: a signal at the level is read without fail in this much noise.
 constexpr double harmless_noise_power = 0.03;
 
@@ -45,7 +45,7 @@ const alsn_receiver_settings& validated(const alsn_receiver_settings& s)
     require_level(s.level_v);
     require(s.receiver == "auto" || s.receiver == "joint" || s.receiver == "nonlinear",
             "receiver must be auto, joint or nonlinear, not '" + s.receiver + "'");
-    require_between("window", s.window_s, one_cycle_s(make_patterns(s.timings)), longest_window_s,
+    require_between("window", s.window_s, one_cycle_s(make_patterns(s.timings)), max_window_s,
                     "s with these timings");
     require_between("hop", s.hop_s, step_s, s.window_s, "s (the window)");
     require_between("level_fraction", s.level_fraction, 0.05, 1);
@@ -98,7 +98,6 @@ struct Receiver::Stages {
     }
 
     int read(const Frame& frame, const Settings& s, Record& record);
-    bool deserves_second_reading(const Reading& first) const;
 
     const std::vector<KeyingPattern> patterns;
     std::optional<SpikeFilter> spike_filter;
@@ -106,7 +105,7 @@ struct Receiver::Stages {
     EnvelopeFilter filter;
     MainsBand mains_band;
     Reader whole, latest;
-    Input input, second_input;
+    Input input;
 };
 
 int Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record)
@@ -132,25 +131,22 @@ int Receiver::Stages::read(const Frame& frame, const Settings& s, Record& record
     }
     StageClock::mark_end_of("mains");
 
-    if (first.code != none || !deserves_second_reading(first))
+    // The converters alone do better in bursts and dense spikes, which cannot be taken out one by
+    // one, and in strong noise, where fitting a power line that is not there costs.
+    const bool deserves_second_reading =
+        spike_filter && (first.noise_power > harmless_noise_power || spike_filter->found_spikes());
+    if (first.code != none || !deserves_second_reading)
         return first.code;
     const double residual_power = whole.fit().residual_power;
+    Input second_input;
     second_input.is_linear = false;
     converters->run(frame.samples, second_input.envelope, second_input.weights);
     const Reading second = whole.read(second_input);
     if (second.code != none || whole.fit().residual_power < residual_power) {
         describe(second, whole.fit(), s, record);
-        std::swap(input, second_input);
+        input = std::move(second_input);
     }
     return second.code;
-}
-
-// The converters alone do better in bursts and dense spikes, which cannot be taken out one by one,
-// and in strong noise, where fitting a power line that is not there costs.
-bool Receiver::Stages::deserves_second_reading(const Reading& first) const
-{
-    return spike_filter &&
-           (first.noise_power > harmless_noise_power || spike_filter->found_spikes());
 }
 
 Receiver::Receiver(const Settings& settings)

@@ -2,6 +2,7 @@
 
 #include "dsp/systems/cdma/baseband.h"
 
+#include "dsp/core/erase.h"
 #include "dsp/core/resampler.h"
 
 #include <algorithm>
@@ -81,17 +82,15 @@ const Band& FrontEnd::run(const float* samples, double gain)
 
 double FrontEnd::remove_impulses(double min_peak)
 {
-    d_estimator.estimate(d_scaled.data(), d_spectrum, d_impulses);
-    auto& pulses = d_impulses.pulses;
-    const auto spared = [&](const Impulse& pulse) {
-        return !pulse.fits || pulse.peak_v() <= min_peak;
-    };
-    pulses.erase(std::remove_if(pulses.begin(), pulses.end(), spared), pulses.end());
-    if (d_impulses.peak_v() <= min_peak)
+    Impulses impulses;
+    d_estimator.estimate(d_scaled.data(), d_spectrum, impulses);
+    erase_where(impulses.pulses,
+                [&](const Impulse& pulse) { return !pulse.fits || pulse.peak_v() <= min_peak; });
+    if (impulses.peak_v() <= min_peak)
         return 0;
-    d_impulses.add_to(d_scaled.data(), d_rate_hz, -1);
+    impulses.add_to(d_scaled.data(), d_rate_hz, -1);
     cut_band();
-    return d_impulses.peak_v();
+    return impulses.peak_v();
 }
 
 void FrontEnd::cut_band()

@@ -61,7 +61,6 @@ private:
     Spectrum d_spectrum;
     Downconverter d_downconverter;
     ImpulseEstimator d_estimator;
-    Impulses d_impulses;
     std::vector<float> d_scaled;
     Band d_band;
 };

@@ -3,6 +3,7 @@
 #include "dsp/systems/cdma/changes.h"
 
 #include "dsp/core/simd.h"
+#include "dsp/detect/envelope.h"
 
 #include <algorithm>
 #include <numeric>
@@ -15,6 +16,7 @@ constexpr int window_chips = 2 * chips_per_word;
 constexpr float min_noise = 0.02F;
 //! The receive filter spreads an impulse over this many chips on either side.
 constexpr int burst_chips = 3;
+
 //! Moves the scores of one command's timings on by a chip, and gives the best.
 TRC_VECTORISED float advance(float* scores, const float* signs, float nats, float after_change)
 {
@@ -65,9 +67,7 @@ float ChangeRival::best_pieces_nats(const Chips& nats, Word excluded) const
 
 double ChangeRival::lead_nats(Word word, double delay_words, const Wave& misfit)
 {
-    for (int n = 0; n < window_samples; ++n)
-        d_to_bins.input()[n] = misfit[n];
-    const cfloat* bins = d_to_bins.run();
+    const cfloat* bins = transform(d_to_bins, misfit);
 
     // The matched filter, folded to one sample in the middle of each chip, gives every p_k^H r.
     const int delay_chips = std::floor(delay_words * chips_per_word);

@@ -9,29 +9,6 @@
 
 namespace gr::trc::dsp::cdma {
 
-const char* reason(Verdict verdict)
-{
-    switch (verdict) {
-    case Verdict::received:
-        break;
-    case Verdict::no_signal:
-        return "no-signal";
-    case Verdict::below_level:
-        return "below-level";
-    case Verdict::too_noisy:
-        return "noise";
-    case Verdict::ambiguous:
-        return "ambiguous";
-    case Verdict::unassigned_word:
-        return "unassigned-word";
-    case Verdict::changing:
-        return "changing";
-    case Verdict::wrong_carrier:
-        return "wrong-carrier";
-    }
-    return nullptr;
-}
-
 void require_band(double rate_hz)
 {
     require_between("rate", rate_hz, min_rate_hz, highest_rate_hz, "Hz for the CDMA cab signal");

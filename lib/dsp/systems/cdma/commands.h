@@ -21,7 +21,13 @@ enum class Verdict {
 };
 
 //! The reason that a record gives, or nullptr for a command received.
-const char* reason(Verdict verdict);
+inline const char* reason(Verdict verdict)
+{
+    static constexpr const char* reasons[] = {nullptr,    "no-signal",    "below-level",
+                                              "noise",    "ambiguous",    "unassigned-word",
+                                              "changing", "wrong-carrier"};
+    return reasons[static_cast<int>(verdict)];
+}
 
 inline constexpr double min_rate_hz = 1000;
 

@@ -3,7 +3,6 @@
 #include "dsp/systems/cdma/correlator.h"
 
 #include <algorithm>
-#include <cmath>
 #include <cstdint>
 #include <volk/volk.h>
 
@@ -34,11 +33,8 @@ Peak circular_peak(const float* values, int count)
 {
     std::uint16_t top = 0;
     volk_32f_index_max_16u(&top, values, count);
-    const double before = values[(top + count - 1) % count];
-    const double after = values[(top + 1) % count];
-    const double bend = 2.0 * values[top] - before - after;
-    const double offset = bend > 0 ? (after - before) / (2 * bend) : 0;
-    return {(top + offset) / count, values[top] + offset * (after - before) / 4};
+    return parabola_peak(top, count, values[(top + count - 1) % count], values[top],
+                         values[(top + 1) % count]);
 }
 
 Correlator::Correlator(const std::vector<Word>& commands)

@@ -3,15 +3,12 @@
 #pragma once
 
 #include "dsp/core/least_squares.h"
+#include "dsp/detect/envelope.h"
 #include "dsp/systems/cdma/baseband.h"
 
 namespace gr::trc::dsp::cdma {
 
 //! The greatest of some values around a circle, between them by a parabola.
-struct Peak {
-    double turns;
-    double value;
-};
 Peak circular_peak(const float* values, int count);
 
 //! One word at its best timing.

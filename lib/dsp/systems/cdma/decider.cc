@@ -22,7 +22,7 @@ constexpr double max_offset_hz = 1.1;
 constexpr double min_visible_share = 0.4;
 //! Lets a word through beside crosstalk of a third of its amplitude.
 constexpr double max_repeating_share = 0.2;
-constexpr std::size_t contestants = 6;
+constexpr std::size_t max_candidates = 6;
 
 //! Whether every two bits of the window hold at least half of the word.
 bool is_steady(const Wave& word, const Wave& misfit)
@@ -82,16 +82,13 @@ double Decider::margin_nats(const std::vector<Match>& matches, double noise,
 
 double Decider::noise_at_lines(const Wave& rest, int entry)
 {
-    for (int n = 0; n < window_samples; ++n)
-        d_spectrum.input()[n] = rest[n];
-    d_spectrum.run();
+    const cfloat* bins = transform(d_spectrum, rest);
     constexpr int reach = 6; // bins on either side of a line
     double noise = 0, weight = 0;
     for (int line = -Correlator::top_line; line <= Correlator::top_line; ++line) {
         const double line_power = d_correlator.line_power(entry, line);
         for (int bin = 2 * line - reach; bin <= 2 * line + reach; ++bin) {
-            noise +=
-                line_power * power(d_spectrum.output()[(bin + window_samples) % window_samples]);
+            noise += line_power * power(bins[(bin + window_samples) % window_samples]);
             weight += line_power * window_samples;
         }
     }
@@ -101,7 +98,7 @@ double Decider::noise_at_lines(const Wave& rest, int entry)
 Decision Decider::decide(const Band& band, double min_amplitude, double min_margin_nats)
 {
     d_separator.separate(band, min_amplitude, d_correlator);
-    std::vector<Match> matches = d_correlator.shortlist(contestants);
+    std::vector<Match> matches = d_correlator.shortlist(max_candidates);
     for (Match& match : matches)
         match = d_correlator.fit(match.entry);
     std::sort(matches.begin(), matches.end(),
@@ -135,17 +132,17 @@ Decision Decider::decide(const Band& band, double min_amplitude, double min_marg
     const bool is_command = d_correlator.is_command(match.entry);
     const bool is_weak = decision.amplitude < min_amplitude;
     const bool is_visible = fit.visible_energy >= min_visible_share * energy(fit.word);
-    const bool level_is_audible = is_visible && fit.visible_energy >= 2 * min_energy;
-    const Verdict nothing = level_is_audible ? Verdict::no_signal : Verdict::too_noisy;
+    const bool level_is_detectable = is_visible && fit.visible_energy >= 2 * min_energy;
+    const Verdict nothing = level_is_detectable ? Verdict::no_signal : Verdict::too_noisy;
     const auto doubt = [&](Verdict verdict) { return is_weak ? nothing : verdict; };
+    const bool lacks_margin = is_command ? decision.margin_nats < min_margin_nats
+                                         : margin_nats(matches, noise, 0) < min_word_margin_nats;
     if (match.explained < min_energy || !is_visible)
         decision.verdict = nothing;
     else if (!is_steady(word, misfit))
         decision.verdict = doubt(Verdict::changing);
-    else if (is_command ? decision.margin_nats < min_margin_nats
-                        : margin_nats(matches, noise, 0) < min_word_margin_nats)
-        decision.verdict = doubt(Verdict::ambiguous);
-    else if (repeating_energy(decision, rest) > max_repeating_share * match.explained)
+    else if (lacks_margin ||
+             repeating_energy(decision, rest) > max_repeating_share * match.explained)
         decision.verdict = doubt(Verdict::ambiguous);
     else if (d_changes.lead_nats(decision.word, match.delay_words, misfit) <
              ChangeRival::change_nats)

@@ -105,10 +105,8 @@ Wave Separator::tone_column(Peak peak, const std::vector<Line>& lines)
 
 Peak Separator::strongest_tone(const Wave& wave)
 {
-    for (int n = 0; n < window_samples; ++n)
-        d_spectrum.input()[n] = wave[n];
     std::array<float, spectrum_size> powers;
-    volk_32fc_magnitude_squared_32f(powers.data(), d_spectrum.run(), spectrum_size);
+    volk_32fc_magnitude_squared_32f(powers.data(), transform(d_spectrum, wave), spectrum_size);
     std::array<float, flat_count> flat;
     for (int bin = -flat_bins; bin <= flat_bins; ++bin)
         flat[bin + flat_bins] = powers[(bin * padding + spectrum_size) % spectrum_size];
