@@ -49,7 +49,7 @@ TRACK_FAULTS = {
         "Wet ballast",
     ),
     "ringing": (
-        CLEAR + tone(T, 20, 415) * np.exp(-8 * np.abs(T - 9.1)) * during(T, 9.1, 9.5),
+        CLEAR + tone(T, 20, 415) * np.exp(-4 * np.abs(T - 9.1)) * during(T, 9.1, 9.95),
         "impulse",
         "Up to",
     ),
@@ -101,7 +101,8 @@ def until_it_drops(reported, background, line, carrier=420):
         return {record.state for record in records[7:]}
 
     for seed in range(60):
-        volts = keyed(T, 0.042, carrier, 8) + noise(T, 0.19 + 0.001 * seed, seed) + background
+        signal = keyed(T, 0.042, carrier, 8) * np.where(T < 3, 3, 1)  # For a quick pick-up.
+        volts = signal + noise(T, 0.19 + 0.002 * seed, seed) + background
         if states(volts) == {"clear"} and "occupied" in states(volts + line):
             return reported(volts + line, CIRCUIT.replace("420", str(carrier)))
     raise AssertionError("the line never made the receiver drop")

@@ -144,3 +144,10 @@ def test_no_other_periodic_modulation_clears_the_track(divisor, noise_v):
         for rival in rivals:
             volts = LEVEL * 10 ** rng.uniform(0, 1.5) * rival + noise(T, noise_v)
             assert "C" not in states(decode(volts))
+
+
+@pytest.mark.parametrize("shift_hz", [2, 5, 7.3, 11, 17])
+@pytest.mark.parametrize("levels", [1.5, 30])
+def test_a_carrier_shifted_at_the_keying_frequency_does_not_clear(shift_hz, levels):
+    turns = 420 * T + np.cumsum(np.where(8 * T % 1 < 0.5, shift_hz, -shift_hz)) / RATE
+    assert "C" not in states(decode(levels * LEVEL * np.cos(2 * np.pi * turns) + noise(T, 0.002)))

@@ -140,9 +140,14 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
         const double bound = residual_bound_v(circuit, keyed, orders[i], deviation_v) / deviation_v;
         double nats = rice_nats(size, bound);
         if (covers[i] != none) {
+            // They must also bear out the candidate, or a strong look-alike's traces would do.
             const double far_deviation_v = std::sqrt(noise_ratio * fit.signal_variance_v2());
-            const double far_nats = rice_nats(std::abs(fit.free_signal_v()) / far_deviation_v,
-                                              circuit.threshold_v() / far_deviation_v);
+            const double size_v = std::abs(keyed.amplitude_v);
+            const double far_v =
+                (fit.free_signal_v() * std::conj(cdouble(keyed.amplitude_v))).real() / size_v;
+            const double far_nats =
+                rice_nats(std::max(0.0, far_v) / far_deviation_v,
+                          std::max(circuit.threshold_v(), size_v / 2) / far_deviation_v);
             // A harmonic that its series vouches for may add to the line or cancel it, so either
             // counts.
             nats = covers[i] == foreign ? far_nats : std::max(nats, far_nats) - std::log(2);

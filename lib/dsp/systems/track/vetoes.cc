@@ -15,7 +15,7 @@ constexpr int max_divisor = 5;
 // p, the share of its grid that a rival is taken to fill.
 constexpr double filled_share = 0.3;
 // Weaker foreign lines, against the first sideband, are flaws of a real generator.
-constexpr float min_rival_share = 0.4F;
+constexpr float min_rival_share = 0.25F;
 // Noise reaches this in fewer than one window in e^6, even beside a stray line.
 constexpr double min_rival_nats = 6;
 constexpr double grid_tolerance_cycles = 0.25;
