@@ -27,7 +27,9 @@ _COLOURS = {
 }
 
 # Nested records are dataclasses, which vars() turns into objects.
-to_json: Callable[[Any], str] = json.JSONEncoder(default=vars, allow_nan=False, check_circular=False).encode
+to_json: Callable[[Any], str] = json.JSONEncoder(
+    default=vars, allow_nan=False, check_circular=False
+).encode
 
 
 def make_writer(form: str, stream: TextIO, columns: Sequence[Column]) -> Writer:

@@ -49,7 +49,7 @@ TRACK_FAULTS = {
         "Wet ballast",
     ),
     "ringing": (
-        CLEAR + tone(T, 20, 415) * np.exp(-4 * np.abs(T - 9.1)) * during(T, 9.1, 9.95),
+        CLEAR + tone(T, 20, 415) * np.exp(-8 * (T % 1)) * (T % 1 < 0.4) * during(T, 9, 14),
         "impulse",
         "Up to",
     ),
@@ -97,14 +97,18 @@ def until_it_drops(reported, background, line, carrier=420):
     """The receiver rides out most lines. So find a noise that it bears without this one only."""
 
     def states(volts):
-        records = trc.decode(volts, RATE, carrier=carrier, modulation=8, level=0.042)
+        # A lenient relay is up before the line comes.
+        records = trc.decode(
+            volts, RATE, carrier=carrier, modulation=8, level=0.042, failure_rate=0.01
+        )
         return {record.state for record in records[7:]}
 
     for seed in range(60):
-        signal = keyed(T, 0.042, carrier, 8) * np.where(T < 3, 3, 1)  # For a quick pick-up.
-        volts = signal + noise(T, 0.19 + 0.002 * seed, seed) + background
+        volts = keyed(T, 0.042, carrier, 8) + noise(T, 0.19 + 0.002 * seed, seed) + background
         if states(volts) == {"clear"} and "occupied" in states(volts + line):
-            return reported(volts + line, CIRCUIT.replace("420", str(carrier)))
+            return reported(
+                volts + line, CIRCUIT.replace("420", str(carrier)) + " --failure-rate 0.01"
+            )
     raise AssertionError("the line never made the receiver drop")
 
 

@@ -1,8 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Nothing but the signal clears the track."""
 
+import json
+from pathlib import Path
+
 import numpy as np
 import pytest
+from gnuradio import trc
 from scipy import signal
 from support import RATE, clock, noise
 from track_scenes import LEVEL, column, comb, decode, keyed, sine, states
@@ -151,3 +155,14 @@ def test_no_other_periodic_modulation_clears_the_track(divisor, noise_v):
 def test_a_carrier_shifted_at_the_keying_frequency_does_not_clear(shift_hz, levels):
     turns = 420 * T + np.cumsum(np.where(8 * T % 1 < 0.5, shift_hz, -shift_hz)) / RATE
     assert "C" not in states(decode(levels * LEVEL * np.cos(2 * np.pi * turns) + noise(T, 0.002)))
+
+
+FOUND = json.loads(Path(__file__).with_name("found_by_search.json").read_text())
+
+
+@pytest.mark.parametrize("case", FOUND, ids=lambda case: case["cause"])
+def test_what_the_search_once_found_reads_occupied(case):
+    sent = case["simulator"]
+    for seed in (sent["seed"], 1, 2):
+        records = decode(trc.simulate(**sent | {"seed": seed}))
+        assert "C" not in states(r for r in records if r.start >= sent.get("arrives", 0))

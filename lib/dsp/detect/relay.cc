@@ -86,7 +86,10 @@ void Relay::update(const Reading& reading, const std::function<bool()>& is_remem
         if (!(d_is_clear && holds(sums_nats) && is_remembered && is_remembered()))
             return drop();
     }
-    d_is_clear = holds(sums_nats);
+    // Credit from earlier windows must not clear the track in one that speaks against it.
+    const bool is_contrary =
+        *std::min_element(reading.nats.begin(), reading.nats.end()) < remembered_nats[1];
+    d_is_clear = holds(sums_nats) && (d_is_clear || !is_contrary);
     d_confirming_windows = d_is_clear ? 0 : d_confirming_windows + fresh_share;
     d_sums_nats = sums_nats;
     d_sums_nats = sums_after({}, 0);

@@ -226,7 +226,7 @@ float ImpulseEstimator::measure_blocks()
 
 bool ImpulseEstimator::take_spikes(float background_v2, std::vector<Spike>& spikes)
 {
-    // Dense crackle lifts every block, but not the median sample.
+    // Dense spikes lift every block, but not the median sample.
     constexpr float median_over_sigma = 0.6745F;
     const float sigma_v = std::max(
         sparse_quantile(d_rest, 0.5, [](float x) { return std::abs(x); }) / median_over_sigma,
@@ -235,7 +235,7 @@ bool ImpulseEstimator::take_spikes(float background_v2, std::vector<Spike>& spik
                                                 ? sigma_v
                                                 : std::max(sigma_v, std::sqrt(background_v2)));
     collect_spikes(min_v, 3, 5, spikes);
-    // In dense crackle spikes fall close together by chance.
+    // Dense spikes fall close together by chance.
     if (spikes.size() > dense_spike_share * d_rest.size())
         collect_spikes(min_v, 7, 8, spikes);
     return !spikes.empty();
@@ -272,14 +272,14 @@ void ImpulseEstimator::collect_spikes(float min_v, int max_alike, int max_loud,
 std::pair<std::size_t, std::size_t> ImpulseEstimator::grow_run(std::size_t peak, float min_v2) const
 {
     const std::size_t dip = longest_dip_s * d_rate_hz / d_block_size + 1;
-    const std::size_t most = d_fitter.max_samples() / d_block_size;
+    const std::size_t max_blocks = d_fitter.max_samples() / d_block_size;
     std::size_t first = peak;
     std::size_t last = peak;
-    for (std::size_t i = peak + 1; i < d_block_v2.size() && i <= last + dip && i - first < most;
+    for (std::size_t i = peak + 1; i < d_block_v2.size() && i <= last + dip && i - first < max_blocks;
          ++i)
         if (d_block_v2[i] > min_v2)
             last = i;
-    for (std::size_t i = peak; i-- > 0 && i + dip >= first && last - i < most;)
+    for (std::size_t i = peak; i-- > 0 && i + dip >= first && last - i < max_blocks;)
         if (d_block_v2[i] > min_v2)
             first = i;
     return {first, last + 1};

@@ -7,7 +7,7 @@
 
 namespace gr::trc::dsp {
 
-//! One sample that stands far above its neighbours, as in the crackle of an arc.
+//! One sample that stands far above its neighbours, as in impulsive noise.
 struct Spike {
     std::size_t sample;
     float volts;

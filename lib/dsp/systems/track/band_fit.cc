@@ -250,7 +250,7 @@ double BandFit::refine_signal()
                               is_on_tune ? d_circuit.tolerance_hz : d_circuit.modulation_hz);
     signal.modulation_hz =
         moved(signal.modulation_hz, modulation.change, max_hz / 3, d_circuit.modulation_hz,
-              modulation_tolerance * d_circuit.modulation_hz);
+              2 * modulation_tolerance * d_circuit.modulation_hz);
     signal.keying_turns += std::clamp(keying.change, -longest_keying_step, longest_keying_step);
     return try_signal(signal);
 }

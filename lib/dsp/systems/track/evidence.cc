@@ -19,6 +19,9 @@ constexpr std::array<std::pair<double, double>, 2> alternatives = {{{1.25, 0.85}
 constexpr double hidden_duty = 0.15;
 // A foreign line of less than this share of the signal's only corrects its shape.
 constexpr float min_covering_share = 0.4F;
+// What a strong line leaves on its neighbours through the window's ends. It is alike in every
+// window, so it must not pass for noise.
+constexpr double leak_share = 5e-4;
 // In deviations of the complex amplitude: 3.5 of its size, which noise gives once in 4,000.
 constexpr double sure_deviations = 2.5;
 
@@ -79,6 +82,28 @@ double residual_bound_v(const Circuit& circuit, const KeyedCarrier& keyed, int o
     return threshold_v * (may_be_first ? std::max(share, 1 / pi) : share);
 }
 
+/*!
+ * What a line from no known source may add to any of the signal's. Two may stand near it by chance;
+ * the third shows that they are everywhere. An unusual shape has used up that allowance: with one
+ * such line, it can draw a shifted carrier or other keying.
+ */
+double stray_power_v2(const BandModel& model, const KeyedCarrier& keyed)
+{
+    std::array<float, 3> strongest_v2{};
+    for (const BandLine& line : model.lines) {
+        if (!line.has_free_amplitude() ||
+            std::abs(line.frequency_hz - keyed.carrier_hz) > 3.5 * keyed.modulation_hz)
+            continue;
+        float power_v2 = power(line.amplitude_v);
+        for (float& kept_v2 : strongest_v2)
+            if (power_v2 > kept_v2)
+                std::swap(power_v2, kept_v2);
+    }
+    const bool is_usual =
+        keyed.shape.restart_turns == 0 && std::abs(keyed.shape.duty - 0.5) < 0.225;
+    return strongest_v2[is_usual ? 2 : 0];
+}
+
 } // namespace
 
 double measure_noise_ratio(const BandFit& fit)
@@ -98,20 +123,33 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
     const KeyedCarrier& keyed = candidate.keyed;
     const std::array<int, 3> orders = main_orders(keyed.shape);
 
-    // Three free lines take the places of whatever cannot be parted from them.
+    double leak_v = 0;
+    for (const BandLine& line : model.lines)
+        leak_v = std::max<double>(leak_v, leak_share * std::abs(line.amplitude_v));
+
+    // Three free lines take the places of whatever cannot be parted from them. The strongest of
+    // that keeps its own frequency: a little off it, a strong line would leak into the two others.
     enum Cover { none, expected, foreign };
     std::array<Cover, 3> covers{};
+    std::array<BandLine, 3> main_lines;
     for (std::size_t i = 0; i < orders.size(); ++i) {
+        BandLine& main = main_lines[i];
+        main.frequency_hz = keyed.line_hz(orders[i]);
+        const float own_v2 = power(keyed.line_v(orders[i]));
         const auto is_merged = [&](const BandLine& line) {
-            const bool stays = line.stays_on(keyed.line_hz(orders[i]), search.band());
-            if (stays &&
-                power(line.amplitude_v) > power(min_covering_share * keyed.line_v(orders[i])))
+            if (!line.stays_on(keyed.line_hz(orders[i]), search.band()))
+                return false;
+            if (power(line.amplitude_v) > square(min_covering_share) * own_v2)
                 covers[i] = std::max(covers[i], line.has_free_amplitude() ? foreign : expected);
-            return stays;
+            if (power(line.amplitude_v) > std::max(own_v2, power(main.amplitude_v)))
+                main = line;
+            return true;
         };
         model.lines.erase(std::remove_if(model.lines.begin(), model.lines.end(), is_merged),
                           model.lines.end());
+        main.origin = Origin::unknown;
     }
+    const double stray_v2 = stray_power_v2(model, keyed);
     candidate.is_covered = covers != std::array<Cover, 3>{};
     // A restart frees the sizes of the lines. With one of them foreign too, any two tones would
     // fit.
@@ -121,12 +159,9 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
     model.signal.reset();
     BandFit& fit = search.fit();
     fit.start(band_v, model);
-    for (const int order : orders) {
-        BandLine line;
-        line.frequency_hz = keyed.line_hz(order);
+    for (const BandLine& line : main_lines)
         if (!fit.add_line(line))
             return;
-    }
     // What is left to the signal's own amplitude is that of its far sidebands.
     fit.set_signal(keyed);
 
@@ -135,19 +170,21 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
             cdouble(keyed.shape.coefficient(orders[i])) * phasor(orders[i] * keyed.keying_turns);
         const auto [value_v, variance_v2] = fit.line_with_signal(first + i, share);
         const double deviation_v =
-            std::sqrt(noise_ratio * std::max(variance_v2, 1 / fit.line_energy()));
+            std::sqrt(noise_ratio * std::max(variance_v2, 1 / fit.line_energy()) + stray_v2);
         const double size = std::abs(value_v) / deviation_v;
-        const double bound = residual_bound_v(circuit, keyed, orders[i], deviation_v) / deviation_v;
+        const double bound =
+            (residual_bound_v(circuit, keyed, orders[i], deviation_v) + leak_v) / deviation_v;
         double nats = rice_nats(size, bound);
         if (covers[i] != none) {
             // They must also bear out the candidate, or a strong look-alike's traces would do.
-            const double far_deviation_v = std::sqrt(noise_ratio * fit.signal_variance_v2());
+            const double far_deviation_v =
+                std::sqrt((noise_ratio + stray_v2 * fit.line_energy()) * fit.signal_variance_v2());
             const double size_v = std::abs(keyed.amplitude_v);
             const double far_v =
                 (fit.free_signal_v() * std::conj(cdouble(keyed.amplitude_v))).real() / size_v;
             const double far_nats =
                 rice_nats(std::max(0.0, far_v) / far_deviation_v,
-                          std::max(circuit.threshold_v(), size_v / 2) / far_deviation_v);
+                          (std::max(circuit.threshold_v(), size_v / 2) + leak_v) / far_deviation_v);
             // A harmonic that its series vouches for may add to the line or cancel it, so either
             // counts.
             nats = covers[i] == foreign ? far_nats : std::max(nats, far_nats) - std::log(2);

@@ -165,6 +165,11 @@ void expect_converter(const Observation& seen, const HarmonicSeries& converter, 
     const std::size_t first = lines.size();
     expect_harmonics(seen, converter, Origin::converter, model);
 
+    // The lines outside the band vouch for no more than their own power. Far beyond that, a line is
+    // outsized: a modulated carrier's sidebands make a series too.
+    for (std::size_t i = first; i < lines.size(); ++i)
+        lines[i].expected_v2 = std::min(lines[i].expected_v2, 2 * square(converter.rms_v));
+
     // A step in the window's power is taken to be the converter's; the fit undoes that if it is
     // not.
     for (std::size_t i = first; i < lines.size() && !model.switching.is_open(); ++i) {

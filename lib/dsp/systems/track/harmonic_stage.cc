@@ -33,7 +33,7 @@ void BandEstimator::fit_signal(const Observation& seen, const Surroundings& know
     estimates.converter.reset();
     estimates.band_v = seen.band_v();
     start(seen, expect_surroundings(seen, known, unknown_lines(seen, known)));
-    conclude(known, false, estimates);
+    conclude(seen, known, false, estimates);
 }
 
 void BandEstimator::fit_all(const Observation& seen, const Surroundings& known,
@@ -68,7 +68,7 @@ void BandEstimator::fit_all(const Observation& seen, const Surroundings& known,
     d_search.reconsider_bursts(seen.band_v());
     d_search.settle();
     d_search.signal().shape_signal();
-    conclude(known, true, estimates);
+    conclude(seen, known, true, estimates);
 }
 
 void BandEstimator::start(const Observation& seen, const BandModel& model)
@@ -105,11 +105,15 @@ void BandEstimator::keep(Explanation& explanation)
     round_for_xi(explanation.residual_v, fit.model().noise_v2);
 }
 
-void BandEstimator::conclude(const Surroundings& known, bool with_search, Estimates& estimates)
+void BandEstimator::conclude(const Observation& seen, const Surroundings& known, bool with_search,
+                             Estimates& estimates)
 {
     BandFit& fit = d_search.fit();
     Candidate& candidate = estimates.candidate;
-    const double noise_ratio = measure_noise_ratio(fit);
+    // What the fit leaves may be less than the noise that it assumed only where that was floored.
+    // Otherwise the fit has taken some of the noise for lines.
+    const double noise_ratio = std::max<double>(
+        measure_noise_ratio(fit), square(estimates.noise_v / seen.noise_v(fit.model().noise_v2)));
     candidate = {*fit.model().signal,
                  static_cast<float>(std::sqrt(noise_ratio * fit.signal_variance_v2() / 2))};
     candidate.is_fading = is_fading(d_search);

@@ -28,7 +28,8 @@ public:
 private:
     void start(const Observation& seen, const BandModel& model);
     //! Fills in both branches from the fit, whose signal has a free amplitude.
-    void conclude(const Surroundings& known, bool with_search, Estimates& estimates);
+    void conclude(const Observation& seen, const Surroundings& known, bool with_search,
+                  Estimates& estimates);
     void keep(Explanation& explanation);
 
     BandSearch d_search;

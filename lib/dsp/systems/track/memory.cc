@@ -30,6 +30,8 @@ constexpr double sure_margin_nats = 20;
 constexpr int max_outvoted = 2;
 // Two deviations of the noise as it is measured in two windows.
 constexpr float max_noise_rise = 1.25F;
+// Standard errors of the amplitude, which noise gives once in 30,000 windows.
+constexpr double fall_errors = 4;
 constexpr int timings = 16;
 // The choice of a moment, and of a phase and a timing on either side of it.
 constexpr double jump_nats = 12;
@@ -103,13 +105,29 @@ std::vector<BandLine> Memory::predict_lines(double middle_s) const
     return lines;
 }
 
+bool Memory::expects(double middle_s, const KeyedCarrier& measured) const
+{
+    const KeyedCarrier expected = d_middle_s ? predict_signal(middle_s) : measured;
+    return carrier_of(expected).agrees_with(carrier_of(measured), d_circuit.window_s) &&
+           keying_of(expected).agrees_with(keying_of(measured), d_circuit.window_s);
+}
+
+bool Memory::has_fallen(const Candidate& candidate) const
+{
+    const double size_v = std::abs(candidate.keyed.amplitude_v);
+    const float weakest_nats =
+        *std::min_element(candidate.line_nats.begin(), candidate.line_nats.end());
+    return d_middle_s &&
+           size_v < std::abs(d_signal.amplitude_v) - fall_errors * candidate.error_v &&
+           weakest_nats < square(fall_errors) / 2;
+}
+
 void Memory::learn(double middle_s, double share, double margin_nats, const Estimates& estimates)
 {
     const KeyedCarrier& measured = estimates.candidate.keyed;
     const KeyedCarrier expected = d_middle_s ? predict_signal(middle_s) : measured;
     const double window_s = d_circuit.window_s;
-    const bool agrees = carrier_of(expected).agrees_with(carrier_of(measured), window_s) &&
-                        keying_of(expected).agrees_with(keying_of(measured), window_s);
+    const bool agrees = expects(middle_s, measured);
     d_signal = expected;
     d_outvoted_windows += share;
     if (agrees || margin_nats > sure_margin_nats || d_outvoted_windows > max_outvoted) {
@@ -221,9 +239,13 @@ bool Memory::explains(const Wave& wave, double penalty_nats, const Wave& band_v,
     if (energy_nats < min_signal_nats * std::max(1.0, measure_noise_ratio(fit)))
         return false;
 
+    // The stronger the signal was, the greater the residual that can be told from it.
+    const Penalties& penalties = fit.penalties();
+    const float size_v = std::max(std::abs(d_signal.amplitude_v), penalties.min_signal_v());
     const float residual_share =
-        fit.penalties().max_residual_v() /
-        std::max(std::abs(d_signal.amplitude_v), fit.penalties().min_signal_v());
+        std::min<float>(penalties.max_residual_v() + size_v - penalties.min_signal_v(),
+                        d_circuit.threshold_v()) /
+        size_v;
     return signal_nats < fit_lines(band_v, wave, 0, with_best) &&
            (residual_share == 0 ||
             signal_nats < fit_lines(band_v, wave, residual_share, with_best) + penalty_nats);

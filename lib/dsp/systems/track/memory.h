@@ -23,6 +23,10 @@ public:
 
     //! Takes in a window that has the signal. `share` is the part of it that is fresh.
     void learn(double middle_s, double share, double margin_nats, const Estimates& estimates);
+    //! Whether a signal has the phase, timing and frequencies that the earlier windows predict.
+    bool expects(double middle_s, const KeyedCarrier& measured) const;
+    //! Whether it is surely weaker than it was, and a line is not surely above its bound.
+    bool has_fallen(const Candidate& candidate) const;
     void forget() { d_middle_s.reset(); }
     //! Whether the signal is still there, up to the window's end.
     bool confirms(double middle_s, const Estimates& estimates);

@@ -8,6 +8,13 @@
 
 namespace gr::trc::dsp::track {
 
+namespace {
+
+// With this much a window, a signal that never keeps its phase clears in seven windows.
+constexpr double max_unexpected_nats = 3;
+
+} // namespace
+
 void TrackRelay::restart()
 {
     d_relay.drop();
@@ -50,7 +57,7 @@ void TrackRelay::decide(const Circuit& circuit, const Surroundings& known,
     const double fresh_share = (record.end_s - d_reading.end_s) / (record.end_s - record.start_s);
     if (fresh_share > Relay::max_step_windows)
         d_memory->forget();
-    if (candidate.is_fading)
+    if (candidate.is_fading || (record.present && d_memory->has_fallen(candidate)))
         record.reason = "fading";
     else if (!record.reason)
         record.reason = candidate.veto;
@@ -59,6 +66,11 @@ void TrackRelay::decide(const Circuit& circuit, const Surroundings& known,
                  record.present && !record.reason,
                  {record.margin_nats, candidate.line_nats[0], candidate.line_nats[1],
                   candidate.line_nats[2]}};
+
+    // A generator keeps its phase, and a chance likeness does not. One that jitters only takes
+    // longer.
+    if (!d_memory->expects(middle_s, candidate.keyed))
+        d_reading.nats[0] = std::min(d_reading.nats[0], max_unexpected_nats);
 
     bool is_remembered = false;
     d_relay.update(d_reading,

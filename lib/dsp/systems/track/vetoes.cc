@@ -2,6 +2,8 @@
 
 #include "dsp/systems/track/vetoes.h"
 
+#include "dsp/systems/track/evidence.h"
+
 #include <algorithm>
 
 namespace gr::trc::dsp::track {
@@ -25,7 +27,7 @@ bool is_crowded(const BandModel& model)
     const KeyedCarrier& signal = *model.signal;
     const auto count_within = [&](double orders) {
         return std::count_if(model.lines.begin(), model.lines.end(), [&](const BandLine& line) {
-            return line.origin == Origin::unknown &&
+            return line.has_free_amplitude() &&
                    power(8.0F * line.amplitude_v) > power(signal.amplitude_v) &&
                    std::abs(line.frequency_hz - signal.carrier_hz) < orders * signal.modulation_hz;
         });
@@ -58,12 +60,13 @@ double foreign_v2(BandSearch& search, double frequency_hz, bool is_main, bool ha
     return std::max(power(sum_v), expected_v2);
 }
 
-double rival_nats(BandSearch& search, int divisor, bool has_keying_near)
+double rival_nats(BandSearch& search, int divisor, double stretch, bool has_keying_near)
 {
     const BandFit& fit = search.fit();
     const KeyedCarrier& signal = *fit.model().signal;
     const double sideband_v2 = std::max(power(signal.line_v(1)), power(signal.line_v(-1)));
-    const double snr = sideband_v2 * fit.line_energy();
+    const double nats_per_v2 = fit.line_energy() / std::min(1.0, measure_noise_ratio(fit));
+    const double snr = sideband_v2 * nats_per_v2;
     const double empty_nats = std::log(1 - filled_share + filled_share / (1 + snr));
     // A slower rival keeps its power nearer to its carrier.
     const int reach = std::min<int>(divisor == 1 ? 5 : 2 * divisor,
@@ -73,13 +76,13 @@ double rival_nats(BandSearch& search, int divisor, bool has_keying_near)
     double greatest_nats = 0;
     for (int j = -reach; j <= reach; ++j) {
         const bool is_main = j % divisor == 0 && std::abs(j) <= divisor;
-        const double power_v2 =
-            foreign_v2(search, signal.carrier_hz + j * signal.modulation_hz / divisor, is_main,
-                       has_keying_near);
+        const double power_v2 = foreign_v2(
+            search,
+            signal.carrier_hz + j * signal.modulation_hz * (is_main ? 1 : stretch) / divisor,
+            is_main, has_keying_near);
         double nats = empty_nats;
         if (power_v2 > square(min_rival_share) * sideband_v2) {
-            const double line_nats =
-                std::min(power_v2 * fit.line_energy() * snr / (1 + snr), 100.0);
+            const double line_nats = std::min(power_v2 * nats_per_v2 * snr / (1 + snr), 100.0);
             nats = std::log(1 - filled_share + filled_share * std::exp(line_nats) / (1 + snr));
         }
         sum_nats += nats;
@@ -99,14 +102,22 @@ std::optional<std::string> find_veto(BandSearch& search, const std::vector<Keyed
         return "impulses";
     if (!search.circuit().is_on_tune(model.signal->oscillator_hz()))
         return "wrong-carrier";
+    // The prior holds a weak signal's keying well within this.
+    if (std::abs(model.signal->modulation_hz / search.circuit().modulation_hz - 1) >
+        1.15 * modulation_tolerance)
+        return "wrong-modulation";
     search.grid().transform(fit.weighted_residual(), fit.line_energy());
     const bool has_keying_near =
         std::any_of(adjacent.begin(), adjacent.end(), [&](const KeyedCarrier& other) {
             return search.band().is_flat_at(other.carrier_hz);
         });
-    for (int divisor = 1; divisor <= max_divisor; ++divisor)
-        if (rival_nats(search, divisor, has_keying_near) > min_rival_nats)
-            return divisor == 1 ? "interference" : "wrong-modulation";
+    // Three lines fix the keying too roughly to place a comb's far lines.
+    for (const double stretch : {1.0, 0.98, 1.02})
+        if (rival_nats(search, 1, stretch, has_keying_near) > min_rival_nats)
+            return "interference";
+    for (int divisor = 2; divisor <= max_divisor; ++divisor)
+        if (rival_nats(search, divisor, 1, has_keying_near) > min_rival_nats)
+            return "wrong-modulation";
     if (is_crowded(model))
         return "interference";
     return std::nullopt;

@@ -28,6 +28,8 @@ _MODULATION_TOLERANCE = 0.03
 _CARRIER_TOLERANCE, _MAX_CARRIER_TOLERANCE_MODULATIONS = 0.005, 0.4
 # Beyond this margin a window is `present` for sure, and only the relay's evidence is a gain.
 _SURE_MARGIN_NATS = 10
+# Four either way: no test of one window then errs less often than once in 30,000.
+_MIN_STEP_ERRORS = 8
 
 
 def stock_envelope(settings: Keywords) -> Envelope:
@@ -152,6 +154,19 @@ def _has_own_lines(
     return bool(np.any((sideband > floor_v) & (carrier > np.maximum(floor_v, sideband / 2))))
 
 
+def _is_within_noise(target: Target, probe: Probe) -> bool:
+    """Whether a train changes the keying too little for one window to show it."""
+    sent = probe.settings
+    if "arrives" not in sent:
+        return False
+    # As the two first sidebands measure it, since a line may cover the carrier.
+    step_v = (
+        sent["amplitude"] * (1 - sent["residual"]) * sent["depth"] * np.sin(np.pi * sent["duty"])
+    )
+    error_v = np.pi * sent["noise"] / np.sqrt(2 * 2500 * target.window_s)
+    return bool(step_v < _MIN_STEP_ERRORS * error_v)
+
+
 class _Track(Evaluation):
     family = FAMILY
     tuning: Mapping[str, Any] = {"carrier": 420, "modulation": 8}
@@ -207,12 +222,15 @@ class _Track(Evaluation):
 
     limit = (
         "Left out: another generator, and tones that make up its lines. That is both first"
-        " sidebands above threshold / pi, and a line on the carrier in proportion."
+        " sidebands above threshold / pi, and a line on the carrier in proportion. Also"
+        " the slow release where signal and residual differ by under 8 standard errors."
     )
 
     def is_look_alike(
         self, target: Target, probe: Probe, record: Record, clean: Callable[[], np.ndarray]
     ) -> bool:
+        if _is_within_noise(target, probe):
+            return True
         modulation_hz = target.settings["modulation"]
         tolerance_hz = target.settings["carrier_tolerance"] or min(
             _CARRIER_TOLERANCE * target.carrier_hz,

@@ -90,7 +90,11 @@ class Diagnosis(causes.Diagnosis):
         is_weak = record.amplitude < _WEAK_SHARE * self.level_v
         is_far_down = record.margin_nats < _ABSENT_NATS or record.amplitude < self._usual_v / 2
         is_absent = (is_far_down and not has_line) or self._stays_absent(record)
-        if (self._is_low(record) and is_absent) or record.reason == "fading":
+        if record.reason == "fading":
+            later = [each for each in self._neighbours(record) if each.end > record.end]
+            stays_weak = any(e.present and e.amplitude < _WEAK_SHARE * self.level_v for e in later)
+            return "weak-signal" if stays_weak else "signal-fell"
+        if self._is_low(record) and is_absent:
             return "signal-fell"
         is_crowded = record.reason == "interference" and record.amplitude > self.level_v
         if has_line or is_crowded:
