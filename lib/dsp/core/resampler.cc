@@ -7,7 +7,7 @@
 #include "dsp/core/simd.h"
 
 #include <algorithm>
-#include <cstdint>
+
 #include <gnuradio/fft/window.h>
 #include <numeric>
 
@@ -18,30 +18,65 @@ namespace {
 constexpr double span_in_slow_samples = 12;
 constexpr double cutoff_share = 0.47;
 constexpr double kaiser_beta = 7;
-constexpr std::size_t taps_multiple = 2 * lane_count;
+constexpr std::size_t taps_multiple = lane_count;
 constexpr double time_steps_per_slow_sample = 4096;
 
-TRC_VECTORISED void filter(const float* padded, const float* bank, std::size_t taps,
-                           std::size_t phases, std::size_t input_size, float gain, float* output,
-                           std::size_t output_size)
+//! The input, and a copy that is padded. Only the copy's ends are filled in.
+struct Source {
+    const float* input;
+    const float* padded;
+    std::size_t size, taps;
+
+    //! The samples under the taps, from that place in the padded copy on.
+    const float* from(std::size_t first) const
+    {
+        const std::size_t lead = taps / 2 - 1;
+        return first >= lead && first + taps <= lead + size ? input + first - lead : padded + first;
+    }
+};
+
+//! Outputs that have the same taps, `input_step` and `output_step` apart. They share the taps'
+//! loads.
+template <std::size_t count>
+[[gnu::always_inline]] inline void filter_some(const Source& source, std::size_t first,
+                                               std::size_t input_step, const float* taps,
+                                               float gain, float* output, std::size_t output_step)
 {
-    const double step = static_cast<double>(input_size * phases) / output_size;
-    // Counted on from the last output, since a division would cost as much as the taps.
-    const std::size_t whole_step = step / phases;
-    std::size_t first = 0;
-    for (std::size_t m = 0; m < output_size; ++m) {
-        std::size_t phase = static_cast<std::int64_t>(m * step + 0.5) - first * phases;
-        for (; phase >= phases; phase -= phases)
-            ++first;
-        const float* x = padded + first;
-        const float* h = bank + phase * taps;
-        Lanes even = {}, odd = {};
-        for (std::size_t i = 0; i < taps; i += 2 * lane_count) {
-            even += lanes_at(x + i) * lanes_at(h + i);
-            odd += lanes_at(x + i + lane_count) * lanes_at(h + i + lane_count);
+    const float* samples[count];
+    Lanes sums[count] = {};
+    for (std::size_t k = 0; k < count; ++k)
+        samples[k] = source.from(first + k * input_step);
+    for (std::size_t i = 0; i < source.taps; i += lane_count) {
+        const Lanes some_taps = lanes_at(taps + i);
+        for (std::size_t k = 0; k < count; ++k)
+            sums[k] += lanes_at(samples[k] + i) * some_taps;
+    }
+    for (std::size_t k = 0; k < count; ++k)
+        output[k * output_step] = gain * sum_of(sums[k]);
+}
+
+TRC_VECTORISED void filter(const Source& source, const float* bank, std::size_t phases, float gain,
+                           float* output, std::size_t output_size)
+{
+    constexpr std::size_t group = 8;
+    const double step = static_cast<double>(source.size * phases) / output_size;
+    // The pattern of phases repeats after so many outputs and inputs.
+    const std::size_t repeats = std::gcd(source.size, output_size);
+    const std::size_t output_step = output_size / repeats;
+    const std::size_t input_step = source.size / repeats;
+    for (std::size_t repeat = 0; repeat < repeats;) {
+        const bool is_whole = repeat + group <= repeats;
+        for (std::size_t m = 0; m < output_step; ++m) {
+            const auto tick = static_cast<std::size_t>(m * step + 0.5);
+            const std::size_t first = repeat * input_step + tick / phases;
+            const float* taps = bank + tick % phases * source.taps;
+            float* place = output + repeat * output_step + m;
+            if (is_whole)
+                filter_some<group>(source, first, input_step, taps, gain, place, output_step);
+            else
+                filter_some<1>(source, first, 0, taps, gain, place, 0);
         }
-        output[m] = gain * sum_of(even + odd);
-        first += whole_step;
+        repeat += is_whole ? group : 1;
     }
 }
 
@@ -92,12 +127,15 @@ void Resampler::run(const float* input, float* output, float gain)
     // Mirrored about each end's value, a strong slow wave goes on without a step or a kink.
     const std::size_t lead = d_taps / 2 - 1;
     const std::size_t last = d_input_size - 1;
-    std::copy_n(input, d_input_size, &d_padded[lead]);
+    const std::size_t end_size = std::min(d_taps, d_input_size);
+    std::copy_n(input, end_size, &d_padded[lead]);
+    std::copy_n(input + d_input_size - end_size, end_size,
+                &d_padded[lead + d_input_size - end_size]);
     for (std::size_t i = 1; i <= lead; ++i)
         d_padded[lead - i] = 2 * input[0] - input[std::min(i, last)];
     for (std::size_t i = 1; lead + last + i < d_padded.size(); ++i)
         d_padded[lead + last + i] = 2 * input[last] - input[last - std::min(i, last)];
-    filter(d_padded.data(), d_bank.data(), d_taps, d_phases, d_input_size, gain, output,
+    filter({input, d_padded.data(), d_input_size, d_taps}, d_bank.data(), d_phases, gain, output,
            d_output_size);
 }
 
