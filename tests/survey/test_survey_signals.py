@@ -193,6 +193,19 @@ def test_a_definition_brings_its_own_carriers(tmp_path):
     assert (circuits(found), found.signals[0].system) == ([(565, 10)], "metro")
 
 
+def test_a_code_longer_than_the_usual_window_is_surveyed(tmp_path):
+    definition = tmp_path / "slow.yaml"
+    definition.write_text(
+        "family: alsn\ndata:\n  timings:\n    slow:\n      green: [0.7, 0.3, 0.5, 0.3, 0.5, 1.2]\n"
+    )
+    volts = trc.simulate(
+        16, RATE, definition, carrier=75, code="green", transmitter="slow", noise=0.01
+    )
+    assert [signal.messages for signal in trc.survey(volts, RATE, definition).signals] == [
+        ["green"]
+    ]
+
+
 @pytest.mark.parametrize("scale", [1e-18, 1e15])
 def test_no_scale_is_special(scale):
     volts = trc.simulate(6, amplitude=0.1, interference="paper")

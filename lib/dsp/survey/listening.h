@@ -20,9 +20,9 @@ std::vector<float> probe(const Scan& scan, typename Receiver::Settings settings,
     // The level is a guess, so a far weaker signal is heard too.
     settings.level_v = std::max<double>(settings.level_v, min_amplitude_v);
     settings.level_fraction = 0.1;
-    settings.hop_s = window_s;
-    Receiver receiver(settings);
     const std::size_t size = Framer::window_size(scan.rate_hz(), window_s);
+    settings.hop_s = std::min(window_s, size / scan.rate_hz());
+    Receiver receiver(settings);
     const std::size_t room = scan.samples_v().size() - size;
     const std::size_t steps = std::max(1.0, std::ceil(room / (step_s * scan.rate_hz())));
     std::vector<float> amplitudes_v;

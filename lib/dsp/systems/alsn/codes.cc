@@ -76,6 +76,14 @@ std::vector<KeyingPattern> make_patterns(const alsn_timings& timings)
     return patterns;
 }
 
+double one_cycle_s(const std::vector<KeyingPattern>& patterns)
+{
+    double longest_s = 1.2;
+    for (const KeyingPattern& pattern : patterns)
+        longest_s = std::max(longest_s, pattern.period_s);
+    return std::round(100 * longest_s + 14) / 100;
+}
+
 void require_alsn_carrier(double carrier_hz, double rate_hz)
 {
     require_rate(rate_hz);

@@ -24,6 +24,9 @@ Code parse_code(const std::string& setting, const std::string& text);
 //! Throws unless the timings can be sent and received.
 std::vector<KeyingPattern> make_patterns(const alsn_timings& timings);
 
+//! The shortest window that holds a whole period of every code, with the envelope filter's ends.
+double one_cycle_s(const std::vector<KeyingPattern>& patterns);
+
 //! Throws unless the carrier can be keyed, and fits the sample rate.
 void require_alsn_carrier(double carrier_hz, double rate_hz);
 

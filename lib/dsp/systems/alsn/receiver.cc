@@ -19,15 +19,6 @@ constexpr double max_window_s = 8;
 // In squared levels: a signal at the level is read without fail in this much noise.
 constexpr double harmless_noise_power = 0.03;
 
-//! The shortest window that holds a whole period of every code, with the envelope filter's ends.
-double one_cycle_s(const std::vector<KeyingPattern>& patterns)
-{
-    double longest_s = 1.2;
-    for (const KeyingPattern& pattern : patterns)
-        longest_s = std::max(longest_s, pattern.period_s);
-    return std::round(100 * longest_s + 14) / 100;
-}
-
 std::size_t one_cycle_steps(const std::vector<KeyingPattern>& patterns)
 {
     return std::lround(one_cycle_s(patterns) / step_s) - 3;

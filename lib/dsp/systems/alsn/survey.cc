@@ -42,6 +42,7 @@ std::vector<survey::Sighting> SurveySearch::find(const survey::Scans& scans) con
     Receiver::Settings receiver;
     receiver.rate_hz = scan.rate_hz();
     receiver.timings = d_settings.timings;
+    receiver.window_s = std::max(receiver.window_s, one_cycle_s(make_patterns(receiver.timings)));
     const double room_s = scan.duration_s() - receiver.window_s;
     if (room_s < receiver.hop_s)
         return {};
