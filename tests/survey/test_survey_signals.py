@@ -125,6 +125,14 @@ def test_a_circuit_and_the_mains_are_found_beside_a_carrier_of_no_known_system()
     assert [x.frequency_hz for x in found.tones] == [pytest.approx(650, abs=12.1)]
 
 
+def test_a_weaker_neighbour_on_its_far_sidebands_does_not_hide_a_circuit():
+    t = clock(10)
+    for phase in np.arange(6):
+        neighbour = np.cos(2 * np.pi * 780 * t + phase) * (8 * t % 1 < 0.5)
+        volts = keyed(t, 0.14, 720, 12) + 0.1 * neighbour + tone(t, 0.12, 792) + noise(t, 0.1)
+        assert sorted(circuits(trc.survey(volts, RATE, "trc"))) == [(720, 12), (780, 8)]
+
+
 def test_the_edges_of_a_strong_signal_are_no_further_signals_and_no_interference():
     t = clock(10)
     found = trc.survey(keyed(t, 1.2, 420, 12) + noise(t, 0.002), RATE)

@@ -114,8 +114,11 @@ bool is_in_comb(const Spectrum& whole, const survey::Sighting& circuit,
     const auto goes_on = [&](int order, int side) {
         const auto pair =
             survey::foreign_lines({line_of(side * order), line_of(side * (order + 1))}, stronger);
-        return std::any_of(pair.begin(), pair.end(),
-                           [&](const Line& line) { return power(line.amplitude_v) > min_v2; });
+        // Twice the circuit's own, to which a neighbour's line may add.
+        const float own_v2 = square(2.0F / (order + 1)) * first_v2;
+        return std::any_of(pair.begin(), pair.end(), [&](const Line& line) {
+            return power(line.amplitude_v) > std::max(min_v2, own_v2);
+        });
     };
     const auto is_skirt = [&](int side) {
         return goes_on(2, side) && goes_on(4, side) && goes_on(6, side);
