@@ -103,3 +103,9 @@ def test_a_relay_that_cannot_pick_up_names_what_is_missing():
     sine_keyed = sine(t, 0.1, 420) * (1 + np.cos(2 * np.pi * 8 * t)) / 2
     records = decode(sine_keyed + sine(t, 0.2, 420, phase=2) + noise(t, 0.01))
     assert {record.reason for record in records[4:]} == {"covered-line"}
+
+
+def test_a_generator_that_never_keeps_its_phase_only_takes_longer():
+    second = clock(1)
+    volts = np.concatenate([keyed(second, 3 * LEVEL, phase=2.0 * n) for n in range(10)])
+    assert states(decode(volts + noise(T, 0.05))) == "ooooooCCCC"

@@ -275,8 +275,8 @@ std::pair<std::size_t, std::size_t> ImpulseEstimator::grow_run(std::size_t peak,
     const std::size_t max_blocks = d_fitter.max_samples() / d_block_size;
     std::size_t first = peak;
     std::size_t last = peak;
-    for (std::size_t i = peak + 1; i < d_block_v2.size() && i <= last + dip && i - first < max_blocks;
-         ++i)
+    for (std::size_t i = peak + 1;
+         i < d_block_v2.size() && i <= last + dip && i - first < max_blocks; ++i)
         if (d_block_v2[i] > min_v2)
             last = i;
     for (std::size_t i = peak; i-- > 0 && i + dip >= first && last - i < max_blocks;)

@@ -25,8 +25,6 @@ constexpr double min_signal_nats = 12;
 constexpr double max_loss_nats = 6;
 // The odds that a track which was clear a window ago still is. The true ones are far higher.
 constexpr double prior_nats = 3;
-// A window with less of a margin may have been led astray, and is outvoted this often in a row.
-constexpr double sure_margin_nats = 20;
 constexpr int max_outvoted = 2;
 // Two deviations of the noise as it is measured in two windows.
 constexpr float max_noise_rise = 1.25F;
@@ -122,7 +120,7 @@ bool Memory::has_fallen(const Candidate& candidate) const
            weakest_nats < square(fall_errors) / 2;
 }
 
-void Memory::learn(double middle_s, double share, double margin_nats, const Estimates& estimates)
+void Memory::learn(double middle_s, double share, bool is_sure, const Estimates& estimates)
 {
     const KeyedCarrier& measured = estimates.candidate.keyed;
     const KeyedCarrier expected = d_middle_s ? predict_signal(middle_s) : measured;
@@ -130,7 +128,7 @@ void Memory::learn(double middle_s, double share, double margin_nats, const Esti
     const bool agrees = expects(middle_s, measured);
     d_signal = expected;
     d_outvoted_windows += share;
-    if (agrees || margin_nats > sure_margin_nats || d_outvoted_windows > max_outvoted) {
+    if (agrees || is_sure || d_outvoted_windows > max_outvoted) {
         const Rotation carrier =
             carrier_of(expected).corrected(carrier_of(measured), share, window_s);
         const Rotation keying = keying_of(expected).corrected(keying_of(measured), share, window_s);

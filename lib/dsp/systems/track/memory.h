@@ -21,8 +21,9 @@ class Memory
 public:
     explicit Memory(const Circuit& circuit) : d_circuit(circuit), d_search(d_circuit) {}
 
-    //! Takes in a window that has the signal. `share` is the part of it that is fresh.
-    void learn(double middle_s, double share, double margin_nats, const Estimates& estimates);
+    //! Takes in a window that has the signal. `share` is the part of it that is fresh. Unless it
+    //! `is_sure`, a window that breaks the phase is outvoted at first.
+    void learn(double middle_s, double share, bool is_sure, const Estimates& estimates);
     //! Whether a signal has the phase, timing and frequencies that the earlier windows predict.
     bool expects(double middle_s, const KeyedCarrier& measured) const;
     //! Whether it is surely weaker than it was, and a line is not surely above its bound.

@@ -12,6 +12,8 @@ namespace {
 
 // With this much a window, a signal that never keeps its phase clears in seven windows.
 constexpr double max_unexpected_nats = 3;
+// A window with less of a margin may have been led astray, so it yields to a clear relay's memory.
+constexpr double sure_margin_nats = 20;
 
 } // namespace
 
@@ -76,7 +78,8 @@ void TrackRelay::decide(const Circuit& circuit, const Surroundings& known,
     d_relay.update(d_reading,
                    [&] { return is_remembered = d_memory->confirms(middle_s, estimates); });
     if (d_reading.has_signal && !is_remembered)
-        d_memory->learn(middle_s, std::clamp(fresh_share, 0.0, 1.0), record.margin_nats, estimates);
+        d_memory->learn(middle_s, std::clamp(fresh_share, 0.0, 1.0),
+                        !d_relay.is_clear() || record.margin_nats > sure_margin_nats, estimates);
     else if (!is_remembered)
         d_memory->forget();
     report(candidate.is_covered, record);
