@@ -117,7 +117,7 @@ double measure_noise_ratio(const BandFit& fit)
 }
 
 void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double noise_ratio,
-                 Candidate& candidate)
+                 double hump_ratio, Candidate& candidate)
 {
     const Circuit& circuit = search.circuit();
     const KeyedCarrier& keyed = candidate.keyed;
@@ -189,6 +189,9 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
             // counts.
             nats = covers[i] == foreign ? far_nats : std::max(nats, far_nats) - std::log(2);
         }
+        if (const double hump_v = std::sqrt(hump_ratio / fit.line_energy()); hump_v > 0)
+            nats = std::min(nats, std::max(0.0, rice_nats(size, bound + sure_deviations * hump_v /
+                                                                            deviation_v)));
         candidate.line_nats[i] = nats;
         if (size + sure_deviations < bound && covers[i] != expected && !candidate.veto)
             candidate.veto = candidate.is_covered ? "interference" : "residual";

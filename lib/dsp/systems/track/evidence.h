@@ -27,9 +27,11 @@ double measure_noise_ratio(const BandFit& fit);
  * The candidate is vetoed if a line is surely below its bound.
  *
  * \param model  The fit that holds the candidate. The search's own fit is overwritten.
+ * \param hump_ratio  The share of the assumed noise that lies only around the carrier. That may be
+ * a dense comb, which adds the same in every window and so does not average out.
  */
 void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double noise_ratio,
-                 Candidate& candidate);
+                 double hump_ratio, Candidate& candidate);
 
 //! Whether the fitted signal was lost before the window's end, as when a train has just arrived.
 bool is_fading(BandSearch& search);

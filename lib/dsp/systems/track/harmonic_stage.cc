@@ -15,6 +15,8 @@ namespace {
 
 // The signal and the trusted lines have taken the peaks of such noise, so the rest understates it.
 constexpr float coloured_noise_allowance = 2;
+// Up to this many times the rms around it, the noise on the carrier is no hump.
+constexpr double max_plain_ratio = 2;
 
 std::vector<Line> unknown_lines(const Observation& seen, const Surroundings& known)
 {
@@ -110,10 +112,14 @@ void BandEstimator::conclude(const Observation& seen, const Surroundings& known,
 {
     BandFit& fit = d_search.fit();
     Candidate& candidate = estimates.candidate;
+    const double assumed_v = seen.noise_v(fit.model().noise_v2);
     // What the fit leaves may be less than the noise that it assumed only where that was floored.
     // Otherwise the fit has taken some of the noise for lines.
-    const double noise_ratio = std::max<double>(
-        measure_noise_ratio(fit), square(estimates.noise_v / seen.noise_v(fit.model().noise_v2)));
+    const double noise_ratio =
+        std::max<double>(measure_noise_ratio(fit), square(estimates.noise_v / assumed_v));
+    const double wide_v = seen.spectrum().noise_v(seen.floor_v2());
+    const double hump_ratio = std::max(0.0, square(estimates.noise_v / assumed_v) -
+                                                square(max_plain_ratio * wide_v / assumed_v));
     candidate = {*fit.model().signal,
                  static_cast<float>(std::sqrt(noise_ratio * fit.signal_variance_v2() / 2))};
     candidate.is_fading = is_fading(d_search);
@@ -153,7 +159,7 @@ void BandEstimator::conclude(const Observation& seen, const Surroundings& known,
 
     if (may_win)
         weigh_lines(d_search, estimates.band_v, estimates.with_signal.model, noise_ratio,
-                    candidate);
+                    hump_ratio, candidate);
     else
         candidate.line_nats.fill(absent_line_nats);
     if (candidate.veto && signal_nats < occupied_nats)
