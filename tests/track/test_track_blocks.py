@@ -8,8 +8,8 @@ import pytest
 from gnuradio import blocks, gr, trc
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import RATE, clock, noise, wait_for
-from track_scenes import CIRCUIT, LEVEL, column, decode, keyed, run_block, run_fig1, states, tags_of
+from support import RATE, wait_for
+from track_scenes import CIRCUIT, LEVEL, column, decode, run_block, run_fig1, states, tags_of
 
 PASSAGE = {"interference": "paper", "amplitude": 0.1, "arrives": 3.4, "converter_sweep": 0.5}
 VOLTS = trc.simulate(6, **PASSAGE)

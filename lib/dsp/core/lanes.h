@@ -21,8 +21,7 @@ using UnalignedLanes = float __attribute__((vector_size(4 * lane_count), aligned
 [[gnu::always_inline]] inline float sum_of(const Lanes& x)
 {
     using Half = float __attribute__((vector_size(2 * lane_count)));
-    const Half half =
-        __builtin_shufflevector(x, x, 0, 1, 2, 3) + __builtin_shufflevector(x, x, 4, 5, 6, 7);
+    const Half half = Half{x[0], x[1], x[2], x[3]} + Half{x[4], x[5], x[6], x[7]};
     return (half[0] + half[2]) + (half[1] + half[3]);
 }
 

@@ -238,8 +238,9 @@ double BandFit::refine_signal()
     if (carrier.gain_nats + keying.gain_nats + modulation.gain_nats < min_step_nats)
         return 0;
 
-    const auto moved = [](double value, double change, double most, double nominal, double reach) {
-        return std::clamp(value + std::clamp(change, -most, most), nominal - reach,
+    const auto moved = [](double value, double change, double max_change, double nominal,
+                          double reach) {
+        return std::clamp(value + std::clamp(change, -max_change, max_change), nominal - reach,
                           nominal + reach);
     };
     const double max_hz = longest_frequency_step / d_band.window_s();

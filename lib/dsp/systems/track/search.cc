@@ -91,16 +91,16 @@ BandSearch::Candidate BandSearch::next_line()
     // The signal has taken up part of any line that lies on one of its own.
     for (int order = -1; order <= 1 && d_fit.model().signal; ++order) {
         const double frequency_hz = d_fit.model().signal->line_hz(order);
-        const double price_nats = d_fit.penalties().unknown_line(frequency_hz);
+        const double penalty_nats = d_fit.penalties().unknown_line(frequency_hz);
         const double seen_nats = d_grid.nats()[d_grid.bin_of(frequency_hz)];
-        if (seen_nats < price_nats / 4)
+        if (seen_nats < penalty_nats / 4)
             continue;
         d_band.write_line(d_wave, frequency_hz);
         const double share = std::max(d_fit.free_energy(d_wave) / d_fit.line_energy(), 0.05);
-        if (seen_nats / share - price_nats > best.gain_nats) {
+        if (seen_nats / share - penalty_nats > best.gain_nats) {
             best = {};
             best.line.frequency_hz = frequency_hz;
-            best.gain_nats = seen_nats / share - price_nats;
+            best.gain_nats = seen_nats / share - penalty_nats;
         }
     }
     for (std::size_t i = 0; may_sweep && i < 2 * sweeps.size(); ++i) {
@@ -149,9 +149,9 @@ void BandSearch::settle(bool with_bursts)
     }
 }
 
-void BandSearch::pursue_lines(std::size_t most)
+void BandSearch::pursue_lines(std::size_t max_count)
 {
-    for (std::size_t step = 0; step < most; ++step) {
+    for (std::size_t step = 0; step < max_count; ++step) {
         const Candidate next = next_line();
         if (next.gain_nats < -hidden_gain_nats || !adopt(next.line))
             return;

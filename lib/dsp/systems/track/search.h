@@ -27,7 +27,7 @@ public:
     SignalSearch& signal() { return d_signal; }
     //! Adds unknown lines and bursts for as long as they pay their penalty (Mamandipoor et al.,
     //! "Newtonized orthogonal matching pursuit").
-    void pursue_lines(std::size_t most = BandModel::max_lines);
+    void pursue_lines(std::size_t max_count = BandModel::max_lines);
     //! A long burst may be lines that start or stop, which cannot be seen while it is blanked.
     void reconsider_bursts(const Wave& samples);
     //! Newton steps on every part, until they gain little.
