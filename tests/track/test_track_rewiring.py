@@ -4,7 +4,7 @@
 import numpy as np
 import pmt
 import pytest
-from gnuradio import blocks, gr, trc
+from gnuradio import blocks, filter, gr, trc
 from support import RATE, clock, noise
 from track_scenes import CIRCUIT, LEVEL, decode, keyed, run_block, run_fig1, sine, tags_of
 
@@ -158,6 +158,38 @@ def test_what_a_block_between_two_stages_does_is_heeded():
     assert [record["amplitude"] for record in records] == pytest.approx([1.5 * LEVEL] * 4, rel=0.05)
     records = run_fig1(FREE, on={"min_selector": lambda: blocks.multiply_const_ff(-1)})
     assert not any(record["present"] or record["state"] == "clear" for record in records)
+
+
+@pytest.mark.parametrize("taps", [[0] * 6 + [1], [0], [0.5], [0.2] * 5], ids=str)
+def test_a_filter_on_a_remainder_makes_up_no_signal(taps):
+    t, on = clock(10), {"fourier_parameter": lambda: filter.fir_filter_fff(1, taps)}
+    filled = keyed(t, 0.3 * LEVEL) + sine(t, 0.03, 420) + noise(t, 0.005)
+    assert letters(run_fig1(np.concatenate([filled, noise(t, 0.5)]), on=on)) == "o" * 20
+
+
+def test_a_free_track_clears_through_a_filter_on_the_remainders():
+    on = {"fourier_parameter": lambda: filter.fir_filter_fff(1, [0.25, 0.5, 0.25])}
+    assert letters(run_fig1(FREE, on=on)) == "occc"
+
+
+@pytest.mark.parametrize("name", ["band_v", "band_blanking"])
+def test_the_relay_works_without_the_band(name):
+    on = {"xi_calculator": lambda: Retag(lambda w: w | {name: None})}
+    assert letters(run_fig1(FREE, on=on)) == "occc"
+
+
+def test_xi_takes_its_window_straight_from_the_source():
+    t, graph, states = clock(4, 48000), gr.top_block(), blocks.vector_sink_f()
+    source = blocks.vector_source_f(np.float32(keyed(t, 3 * LEVEL) + noise(t, 0.05)))
+    fourier, selector = trc.fourier_parameter(**CIRCUIT), trc.min_selector()
+    graph.connect(source, trc.windower(rate=48000, **CIRCUIT), fourier)
+    for port in (0, 1):
+        xi = trc.xi_calculator(rate=48000)
+        graph.connect(source, xi, (selector, port))
+        graph.connect((fourier, port), (xi, 1))
+    graph.connect(selector, trc.track_relay(), states)
+    graph.run()
+    assert states.data() == [0, 1, 1, 1]
 
 
 def test_a_penalty_in_the_tag_goes_into_xi():

@@ -65,6 +65,7 @@ private:
                 round_to_steps(rest_v.data(), rest_v.size(), tag.step_v, rest_v.data());
                 d_parts.render(tag.taken, tag.length, tag.rate_hz);
                 d_parts.add_to(rest_v, -1);
+                tag.checksum = checksum_of(rest_v);
             }
             if (output == 0)
                 report(tag, describe(tag));

@@ -28,8 +28,13 @@ private:
     {
         WindowTag tag = tag_of(inputs[0], d_settings.rate_hz);
         std::vector<float> rest_v = window_of(inputs[0], tag).samples_v;
-        if (!tag.damage && tag.is_branch()) {
+        // Added back to samples that have since been changed, a signal would be made up.
+        const bool is_as_described = !tag.checksum || tag.checksum == checksum_of(rest_v);
+        if (!tag.damage && tag.is_branch() && is_as_described) {
             refit(tag, rest_v);
+            tag.checksum = checksum_of(rest_v);
+        } else if (!tag.damage && tag.is_branch()) {
+            d_remover.suited_to(tag).remove_beside(d_seen.suited_to(tag).band(), rest_v, tag.taken);
         } else if (!tag.damage) {
             d_remover.suited_to(tag).remove(rest_v, tag.taken);
             tag.converter =

@@ -6,6 +6,8 @@
 #include "dsp/core/framer.h"
 
 #include <algorithm>
+#include <functional>
+#include <string_view>
 
 namespace gr::trc {
 
@@ -135,6 +137,7 @@ void entries(WindowTag& x, Visit visit)
     visit("adjacent", x.known.adjacent);
     visit("hypothesis", x.hypothesis);
     visit("taken", x.taken);
+    visit("checksum", x.checksum);
     visit("step_v", x.step_v);
     visit("penalty_nats", x.penalty_nats);
     visit("noise_v", x.noise_v);
@@ -308,6 +311,12 @@ WindowTag WindowTag::read(const pmt::pmt_t& dict)
 {
     WindowTag tag;
     read_value(dict, "window", tag);
+    require_entry(pmt::dict_has_key(dict, pmt::intern("start")), "start", "there");
+    // The band's entries are of use only together.
+    if (tag.band_v.size() == 0 || tag.band.blanking.empty()) {
+        tag.band_v = {};
+        tag.band = {tag.band.noise_v2, {}, {}, {}, {}};
+    }
     check(tag);
     // Unlike the other numbers, it may be none, which means no signal.
     if (const pmt::pmt_t xi = pmt::dict_ref(dict, pmt::intern("xi"), pmt::PMT_NIL);
@@ -351,6 +360,13 @@ void WindowTag::set_estimates(const Estimates& estimates)
     candidate = estimates.candidate;
     band_v = estimates.band_v;
     band = explanation(estimates).model;
+}
+
+double checksum_of(const std::vector<float>& samples)
+{
+    return std::hash<std::string_view>()(
+               {reinterpret_cast<const char*>(samples.data()), samples.size() * sizeof(float)}) %
+           0xFFFFFFFF;
 }
 
 const pmt::pmt_t& window_key()

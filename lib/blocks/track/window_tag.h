@@ -28,6 +28,7 @@ struct WindowTag {
 
     std::optional<std::string> hypothesis;
     dsp::track::Oscillations taken;
+    std::optional<double> checksum; //!< Of the samples that `taken` was taken out of.
     float step_v = 0;
     float penalty_nats = 0;
     float noise_v = 0;
@@ -58,6 +59,9 @@ struct WindowTag {
 };
 
 const pmt::pmt_t& window_key();
+
+//! Changes with any gain, delay or filter.
+double checksum_of(const std::vector<float>& samples);
 
 //! min_selector's tag holds the dicts of both branches. Any other tag is one branch's.
 pmt::pmt_t join_branches(const std::vector<WindowTag>& branches);

@@ -4,6 +4,7 @@
 
 #include "blocks/track/stage_block.h"
 #include "dsp/core/checks.h"
+#include "dsp/core/resampler.h"
 #include "dsp/systems/track/xi.h"
 
 namespace gr::trc {
@@ -27,6 +28,13 @@ private:
 
     void process(std::vector<Input>& inputs) override
     {
+        // A window that comes straight from the source is brought to the windower's rate.
+        if (Input& raw = inputs[0]; raw.tags.empty() && !inputs[1].tags.empty()) {
+            std::vector<float> samples_v(inputs[1].items.size());
+            dsp::Resampler(raw.items.size(), samples_v.size())
+                .run(raw.items.data(), samples_v.data());
+            raw.items = std::move(samples_v);
+        }
         const bool are_both_tagged = !inputs[0].tags.empty() && !inputs[1].tags.empty();
         dsp::require(are_both_tagged ? inputs[0].tags[0].is_same_window(inputs[1].tags[0])
                                      : inputs[0].items.size() == inputs[1].items.size(),

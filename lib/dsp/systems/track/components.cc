@@ -93,6 +93,12 @@ void LineRemover::remove(std::vector<float>& samples_v, Oscillations& taken)
     pursue(samples_v, 0, 0, taken);
 }
 
+void LineRemover::remove_beside(const Band& band, std::vector<float>& samples_v,
+                                Oscillations& taken)
+{
+    pursue(samples_v, band.centre_hz() - band.flat_hz(), band.centre_hz() + band.flat_hz(), taken);
+}
+
 Oscillations LineRemover::remove(std::vector<float>& samples_v, const Observation& seen,
                                  const Surroundings& known, const Explanation& explanation)
 {
@@ -101,7 +107,7 @@ Oscillations LineRemover::remove(std::vector<float>& samples_v, const Observatio
     d_parts.render(taken, samples_v.size(), d_rate_hz);
     d_parts.add_to(samples_v, -1);
     Band band(seen.circuit());
-    pursue(samples_v, band.centre_hz() - band.flat_hz(), band.centre_hz() + band.flat_hz(), taken);
+    remove_beside(band, samples_v, taken);
     set_band(samples_v, band, explanation.residual_v);
     return taken;
 }

@@ -53,6 +53,9 @@ public:
     //! Leaves the remainder in `samples_v`.
     void remove(std::vector<float>& samples_v, Oscillations& taken);
 
+    //! The same for the lines outside a band.
+    void remove_beside(const Band& band, std::vector<float>& samples_v, Oscillations& taken);
+
     /*!
      * The same where the carrier's band has been fitted. There the fit's signal, lines and bursts
      * are taken out, so that the remainder's band is the fit's residual.
