@@ -11,7 +11,8 @@ T = clock(10)
 
 @pytest.mark.parametrize("modulation", [7.93, 7.96, 7.98, 8, 8.03, 8.07])
 @pytest.mark.parametrize(
-    ("levels", "duty", "noise_v"), [(1, 0.5, 0.003), (3, 0.35, 0.03), (4, 0.5, 0.19)]
+    ("levels", "duty", "noise_v"),
+    [(1, 0.5, 0.003), (3, 0.35, 0.03), (4, 0.5, 0.19)],
 )
 def test_a_generator_that_restarts_its_carrier_is_received(modulation, levels, duty, noise_v):
     records = decode(restarting(T, levels * LEVEL, modulation, duty) + noise(T, noise_v))
@@ -19,8 +20,9 @@ def test_a_generator_that_restarts_its_carrier_is_received(modulation, levels, d
     assert np.median(column(records, "amplitude")) == pytest.approx(levels * LEVEL, rel=0.1)
 
 
-def test_a_restarting_generator_is_measured_at_its_oscillator():
-    records = decode(restarting(T, 0.1, 8) + noise(T, 0.003))
+@pytest.mark.parametrize("duty", [0.25, 0.5])
+def test_a_restarting_generator_is_measured_at_its_oscillator(duty):
+    records = decode(restarting(T, 0.1, 8, duty) + noise(T, 0.003))
     assert column(records, "carrier_hz") == pytest.approx(420, abs=0.3)
     assert set(column(records, "converter_hz")) == set(column(records, "adjacent_hz")) == {None}
 
@@ -109,3 +111,17 @@ def test_a_generator_that_never_keeps_its_phase_only_takes_longer():
     second = clock(1)
     volts = np.concatenate([keyed(second, 3 * LEVEL, phase=2.0 * n) for n in range(10)])
     assert states(decode(volts + noise(T, 0.05))) == "ooooooCCCC"
+
+
+@pytest.mark.parametrize("hertz", [0.05, 0.1, 0.2])
+@pytest.mark.parametrize("hop", [1, 0.1])
+def test_a_signal_that_swells_and_fades_above_the_level_stays_clear(hertz, hop):
+    t = clock(40)
+    volts = keyed(t, LEVEL) * (2.5 + 1.3 * np.sin(2 * np.pi * hertz * t)) + noise(t, 0.1)
+    assert {record.state for record in decode(volts, hop=hop) if record.end > 3} == {"clear"}
+
+
+@pytest.mark.parametrize("moment", [5, 5.2, 5.4, 5.8])
+def test_a_step_down_to_above_the_level_stays_clear(moment):
+    volts = keyed(T, LEVEL) * np.where(moment > T, 4, 1.2) + noise(T, 0.003)
+    assert states(decode(volts))[1:] == "C" * 9

@@ -74,8 +74,11 @@ double residual_bound_v(const Circuit& circuit, const KeyedCarrier& keyed, int o
                         double deviation_v)
 {
     const double threshold_v = circuit.threshold_v();
+    // Only the second sidebands can show that a duty is short.
+    const float duty =
+        keyed.shape.highest_order < 2 ? std::max(keyed.shape.duty, 0.5F) : keyed.shape.duty;
     if (order == 0)
-        return threshold_v * keyed.shape.duty + std::min(hidden_duty * threshold_v, deviation_v);
+        return threshold_v * duty + std::min(hidden_duty * threshold_v, deviation_v);
     const double distance = std::abs(order + keyed.shape.restart_turns);
     const double share = std::min<double>(keyed.shape.duty, 1 / (pi * distance));
     const bool may_be_first = circuit.is_near_signal(keyed.line_hz(order), 1);
@@ -165,13 +168,16 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
     // What is left to the signal's own amplitude is that of its far sidebands.
     fit.set_signal(keyed);
 
+    std::array<double, 3> sizes_v{}, deviations_v{};
     for (std::size_t i = 0; i < orders.size(); ++i) {
         const cdouble share =
             cdouble(keyed.shape.coefficient(orders[i])) * phasor(orders[i] * keyed.keying_turns);
         const auto [value_v, variance_v2] = fit.line_with_signal(first + i, share);
         const double deviation_v =
             std::sqrt(noise_ratio * std::max(variance_v2, 1 / fit.line_energy()) + stray_v2);
-        const double size = std::abs(value_v) / deviation_v;
+        sizes_v[i] = std::abs(value_v);
+        deviations_v[i] = deviation_v;
+        const double size = sizes_v[i] / deviation_v;
         const double bound =
             (residual_bound_v(circuit, keyed, orders[i], deviation_v) + leak_v) / deviation_v;
         double nats = rice_nats(size, bound);
@@ -196,6 +202,11 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
         if (size + sure_deviations < bound && covers[i] != expected && !candidate.veto)
             candidate.veto = candidate.is_covered ? "interference" : "residual";
     }
+    // No envelope puts more on its sidebands than on its carrier.
+    const bool lacks_carrier =
+        sizes_v[0] + sure_deviations * deviations_v[0] < std::min(sizes_v[1], sizes_v[2]);
+    if (lacks_carrier && covers[0] != expected && !candidate.veto)
+        candidate.veto = "interference";
 }
 
 bool is_fading(BandSearch& search)
@@ -240,7 +251,7 @@ bool is_fading(BandSearch& search)
         const double late = tail.match_v2 / tail.signal_v2;
         const double error =
             std::sqrt(model.noise_v2 / 2 * (1 / head.signal_v2 + 1 / tail.signal_v2));
-        const bool is_below_level = (late - error) * std::abs(amplitude_v) < circuit.level_v;
+        const bool is_below_level = late * std::abs(amplitude_v) < circuit.level_v;
         // A tone beating with the signal can cancel its match, but does not take its power away
         // too.
         const bool has_lost_power =

@@ -24,7 +24,7 @@ double measure_noise_ratio(const BandFit& fit);
  *
  * For any true amplitude up to b, its exponential has a mean of at most 1, as the relay needs.
  * A line that a foreign one covers proves nothing, and the far sidebands speak in its place.
- * The candidate is vetoed if a line is surely below its bound.
+ * The candidate is vetoed if a line is surely below its bound, or the carrier below both sidebands.
  *
  * \param model  The fit that holds the candidate. The search's own fit is overwritten.
  * \param hump_ratio  The share of the assumed noise that lies only around the carrier. That may be

@@ -152,6 +152,16 @@ std::optional<KeyedCarrier> find_restarting(const std::vector<Line>& lines, doub
     keyed.modulation_hz = std::abs(farther->frequency_hz - nearer->frequency_hz);
     keyed.keying_turns = side * std::arg(ratio) / two_pi;
     keyed.shape.restart_turns = (keyed.carrier_hz - carrier_hz) / keyed.modulation_hz;
+    // The next line outwards tells a short duty: at half a turn, it is a third of these at even
+    // duty.
+    const Line* outer = strongest_near(lines, keyed.line_hz(-side),
+                                       modulation_tolerance * modulation_hz + 3 * nearer->error_hz);
+    const auto outer_share = [&] {
+        return std::abs(keyed.shape.coefficient(-side) / keyed.shape.coefficient(0));
+    };
+    while (outer && keyed.shape.duty > 0.25F &&
+           std::abs(outer->amplitude_v / nearer->amplitude_v) > outer_share() + 0.1F)
+        keyed.shape.duty -= 0.1F;
     keyed.amplitude_v = nearer->amplitude_v / keyed.shape.coefficient(0);
     keyed.error_hz = std::hypot(nearer->error_hz, farther->error_hz);
     if (!(std::abs(keyed.shape.restart_turns) < 0.75F))

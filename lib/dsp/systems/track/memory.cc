@@ -30,6 +30,8 @@ constexpr int max_outvoted = 2;
 constexpr float max_noise_rise = 1.25F;
 // Standard errors of the amplitude, which noise gives once in 30,000 windows.
 constexpr double fall_errors = 4;
+// A residual's line gives this in fewer than one window of e^3.
+constexpr double min_line_nats = 3;
 constexpr int timings = 16;
 // The choice of a moment, and of a phase and a timing on either side of it.
 constexpr double jump_nats = 12;
@@ -113,11 +115,14 @@ bool Memory::expects(double middle_s, const KeyedCarrier& measured) const
 bool Memory::has_fallen(const Candidate& candidate) const
 {
     const double size_v = std::abs(candidate.keyed.amplitude_v);
+    // A window in which a strong signal steps gives little evidence, but none against it.
+    const bool is_above_level = size_v > d_circuit.level_v + fall_errors / 2 * candidate.error_v;
     const float weakest_nats =
         *std::min_element(candidate.line_nats.begin(), candidate.line_nats.end());
     return d_middle_s &&
-           size_v < std::abs(d_signal.amplitude_v) - fall_errors * candidate.error_v &&
-           weakest_nats < square(fall_errors) / 2;
+           size_v < std::min(std::abs(d_signal.amplitude_v), d_last_size_v) -
+                        fall_errors * candidate.error_v &&
+           weakest_nats < (is_above_level ? -min_line_nats : min_line_nats);
 }
 
 void Memory::learn(double middle_s, double share, bool is_sure, const Estimates& estimates)
@@ -141,6 +146,8 @@ void Memory::learn(double middle_s, double share, bool is_sure, const Estimates&
     }
     d_lines = estimates.with_signal.model.lines;
     d_noise_v2 = estimates.with_signal.model.noise_v2;
+    d_last_size_v += std::min(1.0, d_middle_s ? 2 * share : 1) *
+                     (std::abs(measured.amplitude_v) - d_last_size_v);
     d_middle_s = middle_s;
 }
 

@@ -48,6 +48,7 @@ private:
     std::optional<double> d_middle_s; //!< Of the last window that was learnt.
     KeyedCarrier d_signal;
     std::vector<BandLine> d_lines;
+    float d_last_size_v = 0; //!< Follows a fading signal more closely than d_signal does.
     float d_noise_v2 = 0;
     double d_outvoted_windows = 0;
     Wave d_rest_v;

@@ -165,14 +165,15 @@ bool SignalSearch::reshape_signal()
     const double offset_turns = (signal.carrier_hz - d_circuit.carrier_hz) / signal.modulation_hz;
     const double reach_turns = d_circuit.tolerance_hz / signal.modulation_hz;
     const double unevenness_v = std::abs(lines_v[highest - 1]) - std::abs(lines_v[highest + 1]);
+    for (const float duty : duties)
+        consider(best.shape, duty, best.shape.restart_turns);
     consider(best.shape, best.shape.duty, 0);
-    if (square(unevenness_v) * d_fit.line_energy() > Penalties::restart_nats)
+    if (square(unevenness_v) * d_fit.line_energy() > Penalties::restart_nats ||
+        !d_circuit.is_on_tune(signal.carrier_hz))
         for (double step = std::ceil((offset_turns - reach_turns) * restart_steps);
              step <= (offset_turns + reach_turns) * restart_steps; ++step)
             consider(best.shape, best.shape.duty, step / restart_steps);
-    // The duty comes before the filter, which can mimic its effect on the odd sidebands only.
-    for (const float duty : duties)
-        consider(best.shape, duty, best.shape.restart_turns);
+    // The filter comes last, since it can mimic the effect of the duty on the odd sidebands.
     for (const KeyingShape& filter : filters)
         consider(filter, best.shape.duty, best.shape.restart_turns);
     if (best_nats <= gain_nats(signal.shape) || d_fit.try_signal(best) == 0)
