@@ -2,6 +2,7 @@
 """No reading is more permissive than what was sent, and a "none" says why."""
 
 import itertools
+import json
 import runpy
 from pathlib import Path
 
@@ -271,3 +272,12 @@ def test_bells_and_a_power_line_do_not_make_a_higher_code_of_a_change():
     # to half its height, which leaves something like yellow.
     first, second = np.load(Path(__file__).with_name("changes_under_bells.npy"))
     assert codes(first, 500) == codes(second, 500) == {"none"}
+
+
+FOUND = json.loads(Path(__file__).with_name("found_by_search.json").read_text())
+
+
+@pytest.mark.parametrize("case", FOUND, ids=lambda case: case["cause"])
+def test_what_the_search_once_found_is_not_green(case):
+    volts = trc.simulate(system="alsn", **case["simulator"])
+    assert "green" not in {r.code for r in trc.decode(volts, RATE, "alsn", carrier=50, level=0.1)}

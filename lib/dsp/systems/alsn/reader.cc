@@ -31,6 +31,8 @@ constexpr double coarseness_steps = 1.5;
 constexpr double single_length_slack = 1.5;
 constexpr double max_speed_error = 0.06;
 constexpr double max_offset_hz = 2;
+// Half a turn within a short pulse.
+constexpr double beat_hz = 2.5;
 
 //! Calls visit(index in the pattern, ms) for each pulse and gap that the window holds whole.
 template <class Visit>
@@ -180,11 +182,23 @@ Reading Reader::read(const Input& input)
         return refused("wrong-carrier");
     if (!keeps_time(reading.elements))
         return refused("timing");
+    // Impulses could draw any code where most of its lengths are hidden under them.
+    const auto is_hidden = [](const alsn_element& element) { return !element.length_ms; };
+    if (!fit.impulses.empty() &&
+        2.0 * std::count_if(reading.elements.begin(), reading.elements.end(), is_hidden) >
+            reading.elements.size())
+        return refused("impulses");
 
     const int code = placement.pattern->rank;
     reading.margin_nats =
         std::min(lead_over_codes_nats(), std::min(leads.keyed_nats, leads.swelling_nats) +
                                              d_log_priors[code] - d_log_priors[none]);
+    // Two lines beside the carrier beat, and can cut a gap into a pulse as an impulse can.
+    const auto is_beside = [](const PowerLine& line) {
+        return std::abs(line.turns_per_step) < beat_hz * step_s;
+    };
+    if (std::count_if(fit.lines.begin(), fit.lines.end(), is_beside) > 1)
+        *reading.margin_nats -= 2 * forgery_nats;
     if (!(*reading.margin_nats >= d_settings.margin_nats))
         return refused("ambiguous");
     reading.code = code;

@@ -39,25 +39,42 @@ def _count_pulses(is_on: np.ndarray, rate_hz: float) -> int:
     return pulses if pulses <= _MAX_PULSES else 0
 
 
-def _keyings_s(volts: np.ndarray, target: Target) -> list[np.ndarray]:
-    """Each way to read the carrier as keyed: its whole pulses, and its whole gaps as negative."""
-    rate_hz, carrier_hz = target.settings["rate"], target.carrier_hz
-    cycle, half_edge = round(rate_hz / carrier_hz), round(_EDGE_S / 2 * rate_hz)
-    mixed = volts * np.exp(-2j * np.pi * carrier_hz / rate_hz * np.arange(volts.size))
-    baseband = ndimage.uniform_filter1d(mixed, cycle)[cycle:-cycle]
-    envelope = 2 * np.abs(baseband)
-    is_on = envelope > (envelope.max() + envelope.min()) / 2
+def _lengths_s(wave: np.ndarray, target: Target) -> np.ndarray | None:
+    """The whole pulses of a wave with two levels, and its whole gaps as negative."""
+    rate_hz = target.settings["rate"]
+    half_edge = round(_EDGE_S / 2 * rate_hz)
+    is_on = wave > (wave.max() + wave.min()) / 2
     edges = np.flatnonzero(np.diff(is_on))
-    inner = edges[(edges >= half_edge) & (edges < envelope.size - half_edge)]
-    swings = np.abs(envelope[inner + half_edge] - envelope[inner - half_edge])
-    turn = np.angle(np.vdot(baseband[:-cycle], baseband[cycle:])) / (2 * np.pi)
-    is_keyed = np.ptp(envelope) > target.threshold_v and np.all(swings > np.ptp(envelope) / 2)
-    if not is_keyed or abs(turn) * carrier_hz > _MAX_DETUNING_HZ:
+    inner = edges[(edges >= half_edge) & (edges < wave.size - half_edge)]
+    swings = np.abs(wave[inner + half_edge] - wave[inner - half_edge])
+    if np.ptp(wave) <= target.threshold_v or np.any(swings <= np.ptp(wave) / 2):
+        return None
+    return np.diff(edges) / rate_hz * np.where(is_on[edges[1:]], 1, -1)
+
+
+def _keyings_s(volts: np.ndarray, target: Target) -> list[np.ndarray]:
+    """Each way to read the carrier as keyed, alone or beside a line at its frequency."""
+    rate_hz, carrier_hz = target.settings["rate"], target.carrier_hz
+    cycle, steps = round(rate_hz / carrier_hz), np.arange(volts.size)
+    mixed = 2 * volts * np.exp(-2j * np.pi * carrier_hz / rate_hz * steps)
+    # Twice, since one mean leaves a ripple of a carrier that is off tune.
+    once = ndimage.uniform_filter1d(mixed, cycle)
+    baseband = ndimage.uniform_filter1d(once, cycle)[cycle:-cycle]
+    envelope = np.abs(baseband)
+    turns = np.angle(baseband[cycle:] * baseband[:-cycle].conj())
+    turn_rad = np.median(turns[envelope[cycle:] >= envelope.max() / 2])
+    if not abs(turn_rad) / (2 * np.pi) * carrier_hz <= _MAX_DETUNING_HZ:
         return []
-    lengths_s = np.diff(edges) / rate_hz * np.where(is_on[edges[1:]], 1, -1)
-    # Pulses in antiphase to a stronger power line are dips. Breaks to nothing are not that.
-    has_dips = envelope.min() > _MIN_DIP_FLOOR * envelope.max()
-    return [lengths_s, -lengths_s] if has_dips else [lengths_s]
+
+    # Pulses in antiphase to a stronger line are dips, and at another angle they are steps of phase.
+    # Breaks to nothing are neither.
+    waves = [envelope]
+    if envelope.min() > _MIN_DIP_FLOOR * envelope.max():
+        swing = baseband * np.exp(-1j * turn_rad / cycle * steps[: baseband.size])
+        swing -= swing.mean()
+        along = (swing * np.exp(-0.5j * np.angle(np.sum(swing**2)))).real
+        waves += [-envelope, along, -along]
+    return [found for wave in waves if (found := _lengths_s(wave, target)) is not None]
 
 
 class _Alsn(Evaluation):
@@ -95,7 +112,7 @@ class _Alsn(Evaluation):
         transmitter = pick.one_of(sorted(target.settings["timings"]))
         return {"transmitter": transmitter, "stretch": pick.near(1, 0.05)}
 
-    limit = "Left out: pulses or dips of the carrier with the timing of the code that was read."
+    limit = "Left out: pulses, dips or phase steps with the timing of the code that was read."
 
     def is_look_alike(
         self, target: Target, probe: Probe, record: Record, clean: Callable[[], np.ndarray]
