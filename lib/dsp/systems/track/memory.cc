@@ -151,7 +151,8 @@ void Memory::learn(double middle_s, double share, bool is_sure, const Estimates&
     d_middle_s = middle_s;
 }
 
-Wave Memory::with_jump(KeyedCarrier signal, const Wave& own_v, const std::vector<char>& blanking)
+std::optional<Wave> Memory::with_jump(KeyedCarrier signal, const Wave& own_v,
+                                      const BandModel& model)
 {
     struct Side {
         double gain_v2 = -INFINITY;
@@ -169,7 +170,7 @@ Wave Memory::with_jump(KeyedCarrier signal, const Wave& own_v, const std::vector
             cdouble match_v = 0;
             double energy = 0;
             for (std::size_t count = 1; count <= size; ++count) {
-                if (const std::size_t n = is_head ? count - 1 : size - count; !blanking[n]) {
+                if (const std::size_t n = is_head ? count - 1 : size - count; !model.blanking[n]) {
                     match_v += std::conj(waves[timing][n]) * own_v[n];
                     energy += power(waves[timing][n]);
                 }
@@ -185,6 +186,9 @@ Wave Memory::with_jump(KeyedCarrier signal, const Wave& own_v, const std::vector
     for (std::size_t n = 2; n < size; ++n)
         if (heads[n].gain_v2 + tails[n].gain_v2 > heads[moment].gain_v2 + tails[moment].gain_v2)
             moment = n;
+    // With a free phase and timing, noise would stand in for a signal that a train has ended.
+    if (tails[moment].gain_v2 < jump_nats / 2 * model.noise_v2)
+        return std::nullopt;
     Wave wave(size);
     for (std::size_t n = 0; n < size; ++n) {
         const Side& side = n < moment ? heads[moment] : tails[moment];
@@ -292,7 +296,8 @@ bool Memory::confirms(double middle_s, const Estimates& estimates)
         line.write(d_search.band(), wave);
         add_scaled(own_v, -line.amplitude_v, wave);
     }
-    return explains(with_jump(signal, own_v, plain.blanking), jump_nats, estimates.band_v, starts);
+    const std::optional<Wave> jumping_v = with_jump(signal, own_v, plain);
+    return jumping_v && explains(*jumping_v, jump_nats, estimates.band_v, starts);
 }
 
 } // namespace gr::trc::dsp::track

@@ -35,8 +35,9 @@ public:
 private:
     KeyedCarrier predict_signal(double middle_s) const;
     std::vector<BandLine> predict_lines(double middle_s) const;
-    //! The signal with one jump of its phase and timing, where that suits the window best.
-    Wave with_jump(KeyedCarrier signal, const Wave& own_v, const std::vector<char>& blanking);
+    //! The signal with the one jump of phase and timing that suits the window best, if it goes on
+    //! after it.
+    std::optional<Wave> with_jump(KeyedCarrier signal, const Wave& own_v, const BandModel& model);
     //! Leaves the best fit in the search, and returns its cost.
     double fit_lines(const Wave& band_v, const Wave& wave, float gain,
                      const std::vector<BandModel>& starts);
