@@ -193,12 +193,13 @@ Reading Reader::read(const Input& input)
     reading.margin_nats =
         std::min(lead_over_codes_nats(), std::min(leads.keyed_nats, leads.swelling_nats) +
                                              d_log_priors[code] - d_log_priors[none]);
-    // Two lines beside the carrier beat, and can cut a gap into a pulse as an impulse can.
+    // A line beside the carrier beats with it, and can forge a gap or a pulse as an impulse can.
     const auto is_beside = [](const PowerLine& line) {
         return std::abs(line.turns_per_step) < beat_hz * step_s;
     };
-    if (std::count_if(fit.lines.begin(), fit.lines.end(), is_beside) > 1)
-        *reading.margin_nats -= 2 * forgery_nats;
+    // For red-yellow, the periodic rival already stands for the first.
+    const long beside = std::count_if(fit.lines.begin(), fit.lines.end(), is_beside);
+    *reading.margin_nats -= forgery_nats * std::max(0L, beside - (code == red_yellow));
     if (!(*reading.margin_nats >= d_settings.margin_nats))
         return refused("ambiguous");
     reading.code = code;
