@@ -88,23 +88,27 @@ double residual_bound_v(const Circuit& circuit, const KeyedCarrier& keyed, int o
 /*!
  * What a line from no known source may add to any of the signal's. Two may stand near it by chance;
  * the third shows that they are everywhere. An unusual shape has used up that allowance: with one
- * such line, it can draw a shifted carrier or other keying.
+ * such line, it can draw a shifted carrier or other keying. Nor is a line on a far sideband chance.
  */
-double stray_power_v2(const BandModel& model, const KeyedCarrier& keyed)
+double stray_power_v2(const BandModel& model, const KeyedCarrier& keyed, const Band& band)
 {
     std::array<float, 3> strongest_v2{};
+    float on_grid_v2 = 0;
     for (const BandLine& line : model.lines) {
         if (!line.has_free_amplitude() ||
             std::abs(line.frequency_hz - keyed.carrier_hz) > 3.5 * keyed.modulation_hz)
             continue;
         float power_v2 = power(line.amplitude_v);
+        const int order = std::lround((line.frequency_hz - keyed.carrier_hz) / keyed.modulation_hz);
+        if (line.origin == Origin::unknown && line.stays_on(keyed.line_hz(order), band))
+            on_grid_v2 = std::max(on_grid_v2, power_v2);
         for (float& kept_v2 : strongest_v2)
             if (power_v2 > kept_v2)
                 std::swap(power_v2, kept_v2);
     }
     const bool is_usual =
         keyed.shape.restart_turns == 0 && std::abs(keyed.shape.duty - 0.5) < 0.225;
-    return strongest_v2[is_usual ? 2 : 0];
+    return std::max(on_grid_v2, strongest_v2[is_usual ? 2 : 0]);
 }
 
 } // namespace
@@ -152,7 +156,7 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
                           model.lines.end());
         main.origin = Origin::unknown;
     }
-    const double stray_v2 = stray_power_v2(model, keyed);
+    const double stray_v2 = stray_power_v2(model, keyed, search.band());
     candidate.is_covered = covers != std::array<Cover, 3>{};
     // A restart frees the sizes of the lines. With one of them foreign too, any two tones would
     // fit.
