@@ -59,8 +59,11 @@ struct Rotation {
 //! Whether a line may be a fit's way of drawing the signal's end or jump, or of cancelling it.
 bool may_draw(const BandLine& line, const KeyedCarrier& signal)
 {
-    return line.has_free_amplitude() && power(line.amplitude_v) < power(signal.amplitude_v) &&
-           std::abs(line.frequency_hz - signal.carrier_hz) < 3.5 * signal.modulation_hz;
+    // Sidebands fall as 1 / (pi order), and a jump of phase can double them.
+    const float orders = std::abs(line.frequency_hz - signal.carrier_hz) / signal.modulation_hz;
+    const float share = std::min(1.0, 2 / (pi * orders));
+    return line.has_free_amplitude() && orders < 3.5 &&
+           power(line.amplitude_v) < power(share * signal.amplitude_v);
 }
 
 Rotation carrier_of(const KeyedCarrier& keyed)
