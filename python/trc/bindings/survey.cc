@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "binders.h"
+#include "dsp/survey/level_follower.h"
 #include "dsp/survey/separation.h"
 #include "dsp/survey/spectrogram.h"
 #include "dsp/survey/surveyor.h"
@@ -50,6 +51,9 @@ void bind_survey(py::module_& module)
                                               searches);
         }))
         .def("finish", [](Surveyor& surveyor) { return to_python(surveyor.finish()); });
+    bind_receiver<LevelFollower>(module, "LevelFollower")
+        .def("noisy_s", &LevelFollower::noisy_s)
+        .def("finish", [](LevelFollower& follower) { return to_python(follower.finish()); });
     bind_engine<Spectrogram>(module, "Spectrogram")
         .def("bin_hz", &Spectrogram::bin_hz)
         .def("push", push_spectra);

@@ -15,6 +15,17 @@ class Span:
 
 
 @dataclass(frozen=True)
+class BriefEvent:
+    """A track signal's dip on a free track, or its return under a train. Volts are peak."""
+
+    kind: str
+    start: float
+    end: float
+    amplitude_v: float
+    around_v: float
+
+
+@dataclass(frozen=True)
 class Signal:
     """A signal that its receiver has confirmed. Frequencies and amplitudes are as measured."""
 
