@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <gnuradio/io_signature.h>
+#include <stdexcept>
 
 namespace gr::trc {
 

@@ -5,6 +5,8 @@
 #include "blocks/track/stage_block.h"
 #include "dsp/systems/track/impulse_stage.h"
 
+#include <algorithm>
+
 namespace gr::trc {
 
 namespace {

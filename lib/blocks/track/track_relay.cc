@@ -11,7 +11,9 @@
 #include <gnuradio/buffer_reader.h>
 #include <gnuradio/trc/xi_calculator.h>
 
+#include <algorithm>
 #include <set>
+#include <utility>
 
 namespace gr::trc {
 

@@ -5,6 +5,8 @@
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
 
+#include <mutex>
+
 namespace gr::trc::dsp {
 
 namespace {

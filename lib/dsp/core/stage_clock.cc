@@ -2,7 +2,7 @@
 
 #include "dsp/core/stage_clock.h"
 
-#include <ctime>
+#include <time.h>
 #include <utility>
 
 namespace gr::trc::dsp {

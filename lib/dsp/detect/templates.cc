@@ -21,10 +21,10 @@ using Lanes = std::array<float, lanes>;
 [[gnu::always_inline]] inline Lanes over(const std::vector<Span>& pulses, const float* sums)
 {
     Lanes totals{};
-    for (const auto [rise, fall] : pulses) {
+    for (const Span& pulse : pulses) {
 #pragma omp simd
         for (int s = 0; s < lanes; ++s)
-            totals[s] += sums[fall + s] - sums[rise + s];
+            totals[s] += sums[pulse.end + s] - sums[pulse.first + s];
     }
     return totals;
 }
@@ -34,11 +34,11 @@ TRC_VECTORISED Lanes correlate(const std::vector<Span>& pulses, const float* re,
                                const float* weight)
 {
     Lanes scores{};
-    for (const auto [rise, fall] : pulses) {
+    for (const Span& pulse : pulses) {
 #pragma omp simd
         for (int s = 0; s < lanes; ++s)
-            scores[s] += std::sqrt(square(re[fall + s] - re[rise + s]) +
-                                   square(im[fall + s] - im[rise + s]));
+            scores[s] += std::sqrt(square(re[pulse.end + s] - re[pulse.first + s]) +
+                                   square(im[pulse.end + s] - im[pulse.first + s]));
     }
     const Lanes energy = over(pulses, weight);
     for (int s = 0; s < lanes; ++s)

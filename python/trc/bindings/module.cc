@@ -2,6 +2,7 @@
 
 #include "module.h"
 
+#include <stdexcept>
 #include <vector>
 
 namespace py = pybind11;

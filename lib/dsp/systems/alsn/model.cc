@@ -3,10 +3,21 @@
 #include "dsp/systems/alsn/model.h"
 
 #include <numeric>
+#include <utility>
 
 namespace gr::trc::dsp::alsn {
 
 namespace {
+
+//! P_n(x), by (n + 1) P_(n+1) = (2n + 1) x P_n - n P_(n-1). libc++ has no std::legendre.
+double legendre(int degree, double x)
+{
+    double before = 0;
+    double value = 1;
+    for (int n = 0; n < degree; ++n)
+        before = std::exchange(value, ((2 * n + 1) * x * value - n * before) / (n + 1));
+    return value;
+}
 
 // Keeps columns that are all but alike, or all but outside the window, from growing without bound.
 constexpr double ridge = 1e-4;
@@ -50,7 +61,7 @@ Model::Model(std::size_t size)
     for (int degree = 0; degree <= max_degree; ++degree) {
         for (std::size_t k = 0; k < size; ++k)
             d_legendre[degree][k] =
-                std::sqrt(2 * degree + 1) * std::legendre(degree, (2 * k + 1.0) / size - 1);
+                std::sqrt(2 * degree + 1) * legendre(degree, (2 * k + 1.0) / size - 1);
     }
 }
 

@@ -2,6 +2,8 @@
 
 #include "dsp/systems/track/band_grid.h"
 
+#include <algorithm>
+
 namespace gr::trc::dsp::track {
 
 BandGrid::BandGrid(const Band& band)

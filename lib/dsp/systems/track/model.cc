@@ -134,7 +134,7 @@ double Penalties::interference(const BandModel& model) const
     int bursts = 0;
     for (std::size_t n = 1; n < blanking.size(); ++n) {
         samples += blanking[n] == blanked_by_fit;
-        bursts += (blanking[n] == blanked_by_fit) & (blanking[n - 1] == kept);
+        bursts += int{blanking[n] == blanked_by_fit} & int{blanking[n - 1] == kept};
     }
     // The window's own edges are bursts to be expected.
     bursts -= blanking.back() == blanked_by_fit && bursts > 0;
