@@ -21,13 +21,14 @@ from .choosing import (
     refuse_repeated_channels,
     tell_choice,
 )
+from .help import GroupedCommand
 from .inputs import Source, input_options
 from .options import force_option, format_option
 from .printing import Printer
 from .replay import Replay, is_pipe, replayed
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @input_options
 @circuit_options
 @format_option

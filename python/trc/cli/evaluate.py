@@ -10,6 +10,7 @@ import click
 
 from ..errors import TrcError
 from ..outputs import new_file, refuse_existing
+from .help import GroupedCommand
 from .options import force_option, receiver_options_without, system_option
 from .progress import progress_bar
 
@@ -29,7 +30,7 @@ def _numbers(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> l
         raise click.BadParameter("give numbers with commas between them, as in 0.1,0.19") from error
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @system_option()
 @click.option(
     "--study",

@@ -29,6 +29,7 @@ from ..live.recorder import Recorder, check_target
 from ..systems import Column
 from ..writers import TIME_COLUMNS, to_json
 from .choosing import circuit_options
+from .help import GroupedCommand
 from .options import force_option, format_option
 from .printing import Printer
 
@@ -49,7 +50,7 @@ def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> N
     context.exit()
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @click.option("--audio", metavar="DEVICE", help="A sound card: an ALSA name such as plughw:1.")
 @click.option("--sdr", metavar="SOAPY_ARGS", help="An SDR, such as driver=rtlsdr,direct_samp=2.")
 @click.option(

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import click
 
@@ -14,6 +14,7 @@ from ..systems import FAMILIES, system_names
 from ..writers import FORMATS
 
 Command = Callable[..., Any]
+EVERY_FAMILY = ""  # owns the settings of the interference
 
 format_option = click.option(
     "--format",
@@ -47,37 +48,40 @@ def system_option(default_system: str | None = "trc") -> Callable[[Command], Com
 def receiver_options_without(*own: str) -> Callable[[Command], Command]:
     """Add every receiver's settings but the command's `own`. It gets those given as `settings`."""
     natives = {family.name: family.receiver for family in FAMILIES.values()}
-    required = {(family.name, name) for family in FAMILIES.values() for name in family.required}
-    return lambda command: _settings_options(command, natives, ("rate", *own), required)
+    return lambda command: _settings_options(command, natives, ("rate", *own))
 
 
 def simulator_options(command: Command) -> Command:
     """Add the settings of every generator and of the interference, given as `settings`."""
     natives = {family.name: family.generator for family in FAMILIES.values()}
-    return _settings_options(command, {**natives, "": _native.Interference}, hidden=("rate",))
+    return _settings_options(command, natives | {EVERY_FAMILY: _native.Interference}, ("rate",))
+
+
+class Meaning(NamedTuple):
+    text: str
+    default: Any
+    native: Any  # the class that has the setting
+
+
+class SettingOption(click.Option):
+    """A native setting. Each family that has it gives it a meaning and a default of its own."""
+
+    def __init__(self, *args: Any, meanings: Mapping[str, Meaning], **keywords: Any) -> None:
+        super().__init__(*args, **keywords)
+        self.meanings = meanings  # by the family's name, or EVERY_FAMILY
 
 
 def _settings_options(
-    command: Command,
-    natives: Mapping[str, Any],
-    hidden: Iterable[str],
-    without_default: Iterable[tuple[str, str]] = (),
+    command: Command, natives: Mapping[str, Any], hidden: Iterable[str]
 ) -> Command:
     kinds: dict[str, type] = {}
-    owners_by_help: dict[str, dict[str, list[str]]] = {}
+    meanings: dict[str, dict[str, Meaning]] = {}
     for owner, native in natives.items():
         for name, default, text in native.describe():
             # Lists and mappings are tables, which come from the system's definition.
-            if name in hidden or isinstance(default, list | dict):
-                continue
-            if default and (owner, name) not in without_default:
-                text += (
-                    f" [default: {default:g}]"
-                    if type(default) is float
-                    else f" [default: {default}]"
-                )
-            kinds[name] = type(default)
-            owners_by_help.setdefault(name, {}).setdefault(text, []).append(owner)
+            if name not in hidden and not isinstance(default, list | dict):
+                kinds[name] = type(default)
+                meanings.setdefault(name, {})[owner] = Meaning(text, default, native)
 
     @functools.wraps(command)
     def with_settings(*args: Any, **options: Any) -> Any:
@@ -89,14 +93,7 @@ def _settings_options(
     for name, kind in reversed(kinds.items()):
         flag = name.replace("_", "-")
         declaration = f"--{flag}/--no-{flag}" if kind is bool else f"--{flag}"
-        text = _help(owners_by_help[name], len(natives))
-        decorated = click.option(declaration, name, type=kind, default=None, help=text)(decorated)
+        decorated = click.option(
+            declaration, name, cls=SettingOption, meanings=meanings[name], type=kind, default=None
+        )(decorated)
     return decorated
-
-
-def _help(owners_by_text: Mapping[str, list[str]], owner_count: int) -> str:
-    """Names the systems before a text that does not hold for them all."""
-    for text, owners in owners_by_text.items():
-        if "" in owners or len(owners) == owner_count:
-            return text
-    return " ".join(f"{', '.join(owners)}: {text}" for text, owners in owners_by_text.items())

@@ -20,12 +20,13 @@ from .choosing import (
     refuse_repeated_channels,
     tell_choice,
 )
+from .help import GroupedCommand
 from .inputs import Source, input_options
 from .options import force_option
 from .replay import replayed
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @input_options
 @click.option(
     "--output",

@@ -12,13 +12,14 @@ from ..live.devices import AUDIO_RATE_HZ, SoundCard
 from ..live.playback import play
 from ..outputs import new_file, set_aside, wav_comment, write_wav
 from ..simulation import Simulator
+from .help import GroupedCommand
 from .options import force_option, simulator_options, system_option
 
 _FILE_RATE_HZ = 5000
 _MARK = "Simulated by gr-trc"
 
 
-@click.command()
+@click.command(cls=GroupedCommand)
 @system_option()
 @click.option("--output", "-o", metavar="FILE", help="The float WAV to write.")
 @click.option("--audio", metavar="DEVICE", help="Play it on this sound card instead.")
