@@ -95,7 +95,7 @@ templates:
     )
 
 documentation: |-
-  Plays one channel of a recording: WAV, FLAC and other sound files, SigMF, raw samples, NumPy, MATLAB, or the text export of an oscilloscope or a logger. Complex samples become the real rail voltage. It runs as fast as it can, so add a Throttle to watch it.
+  Plays one channel of a recording: WAV, FLAC, M4A and other sound files, SDR recordings, SigMF, COMTRADE, TDMS, raw samples, NumPy, MATLAB, or the text export of an oscilloscope or a logger. Complex samples become the real rail voltage. It runs as fast as it can, so add a Throttle to watch it.
 
   Output
     volts: the signal. Samples in a hole of the recording are not a number, which receivers read as the restrictive state. The first has an rx_rate tag. A cut-off file plays to its end and logs the cause.

@@ -124,7 +124,11 @@ class Request:
                 dict.fromkeys(n for system in self._systems for n in system.missing_settings(asked))
             )
             options = [f"--{name}" for name in ["system"] * (len(self._systems) > 1) + missing]
-            notes = dict.fromkeys(note for survey in surveys.values() for note in survey.notes)
+            damage = [each for survey in surveys.values() for each in survey.damage]
+            notes = dict.fromkeys(
+                [f"{each.duration_s:.6g} s could not be surveyed: {each.reason}" for each in damage]
+                + [note for survey in surveys.values() for note in survey.notes]
+            )
             return (
                 f"the survey found no {wanted}"
                 + (f" ({'; '.join(notes)})" if notes else "")

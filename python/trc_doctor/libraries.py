@@ -33,6 +33,13 @@ NEEDED = {
     "yaml": ("pyyaml", "python3-yaml"),
     "zmq": ("pyzmq", "python3-zmq"),
 }
+# Each takes one kind of file: its name in Debian 12 if it has one, a title, and what it reads.
+OPTIONAL = {
+    "av": ("python3-av", "PyAV", "MP3 files, phone recordings and videos"),
+    "comtrade": (None, "COMTRADE", "COMTRADE files"),
+    "nptdms": (None, "npTDMS", "TDMS files"),
+    "sigmf": (None, "SigMF", "SigMF files"),
+}
 _IN_VENV = sys.prefix != sys.base_prefix
 _BASE_PYTHON = Path(getattr(sys, "_base_executable", sys.executable))
 _PIP = f"{shlex.quote(sys.executable)} -m pip"
@@ -134,11 +141,25 @@ def _other_packages() -> Iterator[Finding]:
         cure = f"{_INSTALL} {on_pypi}"
         cure = cure if _IN_VENV else f"sudo apt-get install {in_debian}"
         yield Finding("FAULT", "Packages", f"Missing: {on_pypi}.", cure)
-    if not importlib.util.find_spec("sigmf"):
-        cure = f"{_INSTALL} sigmf"
-        if not _IN_VENV:
-            cure = f"sudo apt-get install python3-pip\n{cure} --user --break-system-packages"
-        yield Finding("warning", "SigMF", "SigMF files need the package sigmf.", cure)
+    for module, (_, title, files) in OPTIONAL.items():
+        if not importlib.util.find_spec(module):
+            yield Finding("warning", title, f"{files} need the package {module}.", _cure(module))
+
+
+def missing_package(module: str) -> str:
+    """What a reader says when it cannot import a module."""
+    module = module.partition(".")[0]
+    cure = _cure(module).replace("\n", " && ")
+    return f"reading it needs the Python package {module}. Install it with: {cure}"
+
+
+def _cure(module: str) -> str:
+    on_pypi, in_debian = NEEDED.get(module, (module, OPTIONAL.get(module, [None])[0]))
+    if _IN_VENV:
+        return f"{_INSTALL} {on_pypi}"
+    if in_debian:
+        return f"sudo apt-get install {in_debian}"
+    return f"sudo apt-get install python3-pip\n{_INSTALL} {on_pypi} --user --break-system-packages"
 
 
 def _import(python: Python) -> Finding:

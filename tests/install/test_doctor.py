@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from trc_doctor import desktop
+from trc_doctor import desktop, libraries
 from trc_doctor.build import BUILD, PACKAGE, PACKAGES
 
 SYSTEM_PYTHON = BUILD["interpreter"]
@@ -180,6 +180,16 @@ def test_sigmf_without_its_package(install):
     result = install.python(LAUNCH, "info", "a.sigmf-meta")
     assert result.returncode == 1
     assert "needs the Python package sigmf" in result.stderr
+
+
+def test_each_missing_reader_is_a_warning_with_its_cure(monkeypatch):
+    for module in libraries.OPTIONAL:
+        monkeypatch.setitem(sys.modules, module, None)
+    monkeypatch.setattr(libraries, "_IN_VENV", False)
+    found = {each.subject: each for each in libraries._other_packages()}
+    assert {each.state for each in found.values()} == {"warning"}
+    assert found["PyAV"].cure == "sudo apt-get install python3-av"
+    assert " nptdms " in found["npTDMS"].cure and " comtrade " in found["COMTRADE"].cure
 
 
 def test_blocks_missing_from_grc_and_their_cure(install):

@@ -1,7 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Helpers that the tests of the readers share."""
 
+import os
+import struct
 import sys
+import threading
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -51,6 +54,39 @@ def refused(path, match, **settings):
 def noise(frames, channels=1, seed=1):
     """Values that four decimals hold exactly."""
     return np.random.default_rng(seed).integers(-9000, 9000, (frames, channels)) / 10_000
+
+
+def holes_in(volts):
+    """Each run of missing samples in the first channel, as its first frame and its length."""
+    edges = np.flatnonzero(np.diff(np.isnan(volts[:, 0]), prepend=False, append=False))
+    return [(start, stop - start) for start, stop in edges.reshape(-1, 2).tolist()]
+
+
+def piped(path):
+    """A named pipe that carries the file in pieces which split its frames."""
+    pipe = path.with_name("pipe")
+    os.mkfifo(pipe)
+
+    def feed():
+        data = path.read_bytes()
+        with open(pipe, "wb", buffering=0) as file:
+            for start in range(0, len(data), 4001):
+                file.write(data[start : start + 4001])
+
+    threading.Thread(target=feed, daemon=True).start()
+    return pipe
+
+
+def chunk(name, body):
+    return name + struct.pack("<I", len(body)) + body + bytes(len(body) % 2)
+
+
+def riff(*chunks, channels=1, rate=8000, bits=16, block=None, bytes_per_s=None, tag=1):
+    """A WAV file's bytes. The fields that follow from the others can be given wrong values."""
+    right = channels * bits // 8
+    fields = (tag, channels, rate, bytes_per_s or rate * right, block or right, bits)
+    form = chunk(b"fmt ", struct.pack("<HHIIHH", *fields))
+    return chunk(b"RIFF", b"".join([b"WAVE", form, *chunks]))
 
 
 def write_table(path, lines, encoding="utf-8"):

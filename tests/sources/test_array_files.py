@@ -31,7 +31,9 @@ def save_version_73(path, variables):
         if array.dtype.kind == "c":
             array = np.rec.fromarrays([array.real, array.imag], names="real,imag")
         dataset = group.create_dataset(name, data=array, compression="gzip", compression_opts=1)
-        dataset.attrs["MATLAB_class"] = np.bytes_("char" if is_text else "double")
+        part = array.dtype["real"] if array.dtype.names else array.dtype
+        of_class = part.name if part.kind in "iu" else "double"
+        dataset.attrs["MATLAB_class"] = np.bytes_("char" if is_text else of_class)
 
     with h5py.File(path, "w", userblock_size=512) as file:
         for variable in variables.items():
@@ -167,3 +169,70 @@ def test_a_damaged_header_is_read_or_refused_by_name(tmp_path, name):
                 assert str(error).startswith(f"{path}: ")
                 refusals += 1
     assert refusals > 0
+
+
+def with_class(path, number):
+    data = bytearray(path.read_bytes())
+    data[144] = number
+    path.write_bytes(data)
+    return path
+
+
+@pytest.mark.parametrize("values", [np.array([0.25, -0.5, 700]), np.array([1, -2, 9], "i8")])
+def test_a_class_too_small_for_the_stored_values_does_not_cut_them(tmp_path, values):
+    path = with_class(saved(tmp_path, "6.mat", u=values), 8)  # int8
+    assert read(path, rate=1).volts[:, 0].tolist() == values.tolist()
+
+
+def test_integers_that_matlab_packs_into_bytes_are_scaled_by_their_class(tmp_path):
+    path = with_class(saved(tmp_path, "6.mat", u=np.array([128, 64, 0], "u1")), 10)  # int16
+    assert read(path, rate=1).volts[:, 0].tolist() == [1 / 256, 1 / 512, 0]
+
+
+@pytest.mark.parametrize("name", ["6.mat", "73.mat"])
+def test_complex_integers_are_scaled_like_real_ones(tmp_path, name):
+    parts = np.array([16384, -8192, 0, 4096], "i2")
+    if name == "73.mat":
+        path = saved(tmp_path, name, z=np.rec.fromarrays([parts, parts], names="real,imag"))
+    else:  # SciPy writes no complex integers: make each part's four singles into eight of int16
+        path = with_class(saved(tmp_path, name, z=np.zeros(2, "c8")), 10)
+        data = path.read_bytes().replace(
+            struct.pack("<IIq", 7, 8, 0), b"\3\0\0\0\x08\0\0\0" + parts.tobytes()
+        )
+        path.write_bytes(
+            data.replace(struct.pack("<4I", 5, 8, 1, 2), struct.pack("<4I", 5, 8, 1, 4))
+        )
+    assert read(path, rate=1, center=0).volts[:, 0].tolist() == [0.5, -0.25, 0, 0.125]
+
+
+def test_a_cell_arrays_vectors_are_found(tmp_path):
+    cells = np.empty(2, object)
+    cells[:] = list(VOLTS[:50].T)
+    result = read(saved(tmp_path, "7.mat", c=cells, Fs=10.0))
+    assert result.recording.channel_names == ["c{1}", "c{2}"]
+    np.testing.assert_allclose(result.volts, VOLTS[:50], atol=1e-6)
+
+
+@pytest.mark.parametrize("name", ["6.mat", "73.mat"])
+def test_an_object_is_named_with_the_way_to_save_it(tmp_path, name):
+    def element(kind, body):
+        return struct.pack("<II", kind, len(body)) + body + bytes(-len(body) % 8)
+
+    for others in ({"Fs": 10.0}, {"Fs": 10.0, "u": VOLTS[:9, 0]}):
+        path = saved(tmp_path, name, **others)
+        if name == "73.mat":
+            with h5py.File(path, "r+") as file:
+                file["out"] = np.array([[0xDD000000, 2, 1, 1, 1, 1]], "u4")
+                file["out"].attrs["MATLAB_class"] = np.bytes_("timeseries")
+        else:
+            names = (element(1, text) for text in (b"out", b"MCOS", b"timeseries"))
+            body = element(6, struct.pack("<II", 17, 0)) + b"".join(names)
+            path.write_bytes(path.read_bytes() + element(14, body))
+        said = read(path).notes if "u" in others else refused(path, "no vector")
+        assert "out, a timeseries object (u = squeeze(out.Data); t = out.Time)" in said
+
+
+@pytest.mark.parametrize("name", ["7.mat", "73.mat", "a.npz"])
+def test_an_array_of_three_dimensions_is_mentioned(tmp_path, name):
+    path = saved(tmp_path, name, u=VOLTS[:9], cube=np.zeros((2, 3, 99)), Fs=10.0)
+    assert "not read: cube" in read(path).notes

@@ -9,7 +9,7 @@ import pytest
 import sigmf
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from reading import noise, read, read_until_error, refused
+from reading import holes_in, noise, read, read_until_error, refused
 
 from gnuradio.trc import TrcError
 from gnuradio.trc.sources.baseband import RailVoltage
@@ -180,3 +180,37 @@ def test_the_missing_half_of_a_pair_is_named(tmp_path, lost, given):
     write_pair(tmp_path, np.zeros(8, "<f4"), "rf32_le")
     (tmp_path / f"a.sigmf-{lost}").unlink()
     refused(tmp_path / f"a.sigmf-{given}", f"a.sigmf-{lost}, (is|are) missing")
+
+
+def at(seconds, zone="Z"):
+    return f"2024-02-01T{12 if zone == 'Z' else 14}:00:{seconds:06.3f}{zone}"
+
+
+@pytest.mark.parametrize(
+    ("captures", "holes"),
+    [
+        ([{"datetime": at(0)}, {"sample_start": 1000},
+          {"sample_start": 2000, "datetime": at(2)}], []),
+        ([{"datetime": at(0)}, {"sample_start": 1000}, {"sample_start": 2000, "datetime": at(5)}],
+         [(1000, 1), (2001, 2999)]),
+        ([{"global_index": 70}, {"sample_start": 1000},
+          {"sample_start": 2000, "global_index": 2070}], []),
+        ([{"datetime": at(0)}, {"sample_start": 1000, "global_index": 1500},
+          {"sample_start": 2000, "datetime": at(2.5)}], [(1000, 500)]),
+        ([{"datetime": at(0)}, {"sample_start": 1000, "datetime": at(3, "+02:00")}],
+         [(1000, 2000)]),
+        ([{"datetime": at(9)}, {"sample_start": 1000, "datetime": at(0)}], [(1000, 1)]),
+    ],
+)  # fmt: skip
+def test_captures_are_placed_by_whichever_of_them_say_when(tmp_path, captures, holes):
+    result = read(write_pair(tmp_path, VOLTS[:, 0].astype("<f4"), "rf32_le", captures))
+    assert holes_in(result.volts) == holes
+
+
+@pytest.mark.parametrize("first", [9000, 0], ids=["counted in the stream", "counted in the file"])
+def test_a_file_that_continues_another_is_whole(tmp_path, first):
+    captures = [{"sample_start": first, "datetime": at(9)}]
+    captures += [{"sample_start": first + 1000, "datetime": at(11)}]
+    result = read(write_pair(tmp_path, VOLTS[:, 0].astype("<f4"), "rf32_le", captures, offset=9000))
+    assert (len(result.volts), holes_in(result.volts)) == (4000, [(1000, 1000)])
+    assert result.recording.start.second == 9

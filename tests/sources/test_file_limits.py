@@ -10,6 +10,7 @@ import tempfile
 import zlib
 
 import h5py
+import nptdms
 import numpy as np
 import pytest
 import soundfile
@@ -22,7 +23,7 @@ LONG_FRAMES = 40_000_000  # 153 MiB as float32
 # The cap is set once the libraries are loaded, so it bounds what a file can make them take.
 CAPPED_READER = f"""
 import json, resource, sys
-import h5py, sigmf, soundfile
+import av, comtrade, h5py, nptdms, sigmf, soundfile
 from gnuradio import trc
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + ({SPARE_MIB} << 20),) * 2)
@@ -89,6 +90,20 @@ def test_a_long_hdf5_file_is_read(tmp_path, capped):
     with h5py.File(tmp_path / "a.mat", "w") as file:
         file.create_dataset("u", (1, LONG_FRAMES), "f4", chunks=(1, 8192))
     assert capped(tmp_path / "a.mat", rate=5000) == str(LONG_FRAMES)
+
+
+def test_a_long_tdms_file_of_one_chunk_is_read(tmp_path, capped):
+    with nptdms.TdmsWriter(tmp_path / "a.tdms") as writer:
+        writer.write_segment([nptdms.ChannelObject("Run", "u", np.zeros(LONG_FRAMES, "f4"))])
+    assert capped(tmp_path / "a.tdms", rate=5000) == str(LONG_FRAMES)
+
+
+def test_a_long_comtrade_file_is_read(tmp_path, capped):
+    rows = 200_000  # of 808 bytes
+    analog = [f"{k},u,,,V,1,0,0,-1,1" for k in range(1, 201)]
+    lines = ["a,b", "200,200A,0D", *analog, "50", "1", f"5000,{rows}", ",", ",", "FLOAT32"]
+    sparse(tmp_path / "a.dat", b"", 808 * rows)
+    assert capped(write_table(tmp_path / "a.cfg", lines)) == str(rows)
 
 
 def test_a_long_table_with_a_long_hole_is_read(tmp_path, capped):

@@ -4,6 +4,7 @@
 import json
 import os
 import pty
+import re
 import subprocess
 import sys
 import time
@@ -12,7 +13,7 @@ import numpy as np
 import pytest
 import soundfile
 from click.testing import CliRunner
-from reading import TRC, noise, write_table
+from reading import TRC, noise, piped, write_table
 
 from gnuradio.trc import TrcError
 from gnuradio.trc.cli import progress
@@ -71,7 +72,15 @@ def test_a_cut_off_file_is_described_and_then_fails(wav):
 
 @pytest.mark.parametrize(
     ("content", "cause"),
-    [(None, "No such file"), (b"", "empty"), (b"PK\x03\x04\x14\0\0\0", "save the sheet as CSV")],
+    [
+        (None, "No such file"),
+        (b"", "empty"),
+        (b"PK\x03\x04\x14\0\0\0", "save the sheet as CSV"),
+        (b"%PDF-1.4\n1 0 obj\n", "a PDF document"),
+        (b"\xff\xd8\xff\xe0\0\x10JFIF\0", "a picture"),
+        (b"#9000001350WAVEDESC" + bytes(400), "LeCroy"),
+        (b":WFMPRE:BYT_NR 2;BIT_NR 16;", "Tektronix"),
+    ],
 )
 def test_a_bad_file_is_named_with_its_cause(tmp_path, content, cause):
     if content is not None:
@@ -96,6 +105,40 @@ def test_standard_input_is_read(wav, kind):
     assert facts["peak"] == pytest.approx(np.abs(VOLTS).max(axis=0))
 
 
+@pytest.mark.parametrize(
+    ("module", "content"),
+    [("av", b"#!AMR\n\x3c"), ("nptdms", b"TDSm\x0e\0\0\0"), ("comtrade", b"a,b\n1,1A,0D\n")],
+)
+def test_a_missing_library_is_named_with_its_cure(tmp_path, monkeypatch, module, content):
+    monkeypatch.setitem(sys.modules, module, None)
+    (tmp_path / "a.cfg").write_bytes(content)
+    (tmp_path / "a.dat").touch()
+    result = info(tmp_path / "a.cfg")
+    assert result.exit_code == 1
+    assert re.search(rf"needs the Python package {module}\. .* install .*{module}", result.output)
+
+
+def test_a_note_that_comes_with_the_last_bytes_is_told(wav):
+    wav.write_bytes(wav.read_bytes() + b"LIST\4\0\0\0INFO" + b"\x81" * 99)
+    assert "not read" in info(piped(wav)).output
+
+
+@pytest.mark.parametrize(("seconds", "said"), [(2.9, "the last 0.9 s, from 2 s on"), (2, None)])
+def test_decode_tells_of_the_seconds_after_the_last_window(tmp_path, seconds, said):
+    soundfile.write(tmp_path / "a.wav", noise(round(2000 * seconds)), 2000, "FLOAT")
+    options = ["--carrier", "420", "--modulation", "8", "--level", "0.1", "--events"]
+    result = CliRunner().invoke(main, ["decode", str(tmp_path / "a.wav"), *options])
+    assert result.exit_code == 0
+    assert said in result.output if said else "not decoded" not in result.output
+
+
+def test_decode_names_the_clipping_that_left_it_nothing_to_find(tmp_path):
+    mains = np.clip(3 * np.sin(2 * np.pi * 50 * np.arange(4000) / 1000), -1, 1)
+    soundfile.write(tmp_path / "a.wav", mains, 1000)
+    result = CliRunner().invoke(main, ["decode", str(tmp_path / "a.wav")])
+    assert result.exit_code == 1 and "4 s could not be surveyed: clipping" in result.output
+
+
 def test_a_closed_pipe_ends_quietly(wav):
     reader, writer = os.pipe()
     os.close(reader)
@@ -108,7 +151,7 @@ def test_a_wav_needs_no_heavy_package(wav):
     code = (
         "import sys; from gnuradio import trc;"
         f"list(trc.open_recording({str(wav)!r}).blocks());"
-        "print({'scipy', 'h5py', 'sigmf', 'rich'} & set(sys.modules))"
+        "print({'scipy', 'h5py', 'sigmf', 'rich', 'av', 'nptdms'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 

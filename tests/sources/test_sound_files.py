@@ -3,12 +3,11 @@
 
 import os
 import struct
-import threading
 
 import numpy as np
 import pytest
 import soundfile
-from reading import noise, read, read_until_error, refused
+from reading import noise, piped, read, read_until_error, refused
 
 from gnuradio.trc import TrcError, open_recording
 
@@ -21,7 +20,6 @@ FORMS = [
     ("WAV", "IMA_ADPCM", "FILE"),
     ("AIFF", "FLOAT", "FILE"),
     ("OGG", "VORBIS", "FILE"),
-    ("MP3", "MPEG_LAYER_III", "FILE"),
 ]
 
 
@@ -29,21 +27,6 @@ def sound_file(tmp_path, form="WAV", subtype="PCM_16", endian="FILE", volts=VOLT
     path = tmp_path / "recording"
     soundfile.write(path, volts, 8000, subtype, endian, form)
     return path, soundfile.read(path, dtype="float32", always_2d=True)[0]
-
-
-def piped(path):
-    """A named pipe that carries the file in pieces which split its frames."""
-    pipe = path.with_name("pipe")
-    os.mkfifo(pipe)
-
-    def feed():
-        data = path.read_bytes()
-        with open(pipe, "wb", buffering=0) as file:
-            for start in range(0, len(data), 4001):
-                file.write(data[start : start + 4001])
-
-    threading.Thread(target=feed, daemon=True).start()
-    return pipe
 
 
 def state_length(path, data_bytes):
@@ -60,6 +43,21 @@ def test_a_sound_file_gives_what_libsndfile_reads(tmp_path, form, subtype, endia
     assert result.recording.rate == 8000
     assert result.notes == ""
     np.testing.assert_allclose(result.volts, expected, atol=1e-6)
+
+
+def test_an_mp3_agrees_with_libsndfiles_decoder(tmp_path):
+    path, expected = sound_file(tmp_path, "MP3", "MPEG_LAYER_III")
+    result = read(path)
+    assert (result.recording.rate, result.notes) == (8000, "")
+    np.testing.assert_allclose(result.volts, expected, atol=2**-16)  # half a step of 16 bits
+
+
+@pytest.mark.parametrize("form", ["AIFF", "AU", "W64", "CAF"])
+def test_bytes_past_the_stated_length_are_read_or_mentioned(tmp_path, form):
+    path, expected = sound_file(tmp_path, form)
+    path.write_bytes(2 * path.read_bytes())
+    result = read(path)
+    assert len(result.volts) >= 2 * len(expected) or "not read" in result.notes
 
 
 @pytest.mark.parametrize(
@@ -176,7 +174,7 @@ def test_raw_samples_cut_within_a_frame_say_so(tmp_path):
      ("variable", "u"), ("time_column", -1), ("time_column", 1)],
 )  # fmt: skip
 def test_a_wrong_setting_is_refused_by_name(tmp_path, name, value):
-    path, _ = sound_file(tmp_path, volts=VOLTS[:10])
+    path, _ = sound_file(tmp_path, volts=VOLTS[:10, 0])
     assert name in refused(path, None, **{name: value}).replace("-", "_").replace(str(path), "")
 
 

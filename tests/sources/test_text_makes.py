@@ -247,3 +247,30 @@ def test_the_time_column_can_be_named_or_denied(tmp_path):
 )
 def test_what_is_no_signal_is_refused_by_cause(tmp_path, lines, cause):
     refused(write_table(tmp_path / "table.csv", lines), cause)
+
+
+@pytest.mark.parametrize("form", ["{t:.4f},{a},{b_mv:.1f},", ",{a},{b_mv:.1f}", "{a},{b_mv:.1f}"])
+def test_names_and_units_may_have_rows_among_the_settings(tmp_path, form):
+    lines = ['"TraceName","Rail","Coil"', '"VUnit","V","mA"', '"SampleRate",5000.0,5000.0']
+    lines += ['"HUnit","s","s"', '"Date","2020/01/02","2020/01/02"', '"Time","10:00:00","10:00:00"']
+    result = read(write_table(tmp_path / "t.csv", [*lines, "", *rows(form)]))
+    recording = result.recording
+    assert (recording.channel_names, recording.channel_units) == (["Rail", "Coil"], ["V", "A"])
+    np.testing.assert_allclose(result.volts, VOLTS, atol=1e-6)
+
+
+@pytest.mark.parametrize(("khz", "decimation"), [(5, 1), (20, 4)])
+def test_lgraph_states_its_rate_before_decimation(tmp_path, khz, decimation):
+    lines = [f"Input Rate In kHz: {khz}.000000", "Input Time In Sec: 0.080000"]
+    lines += [
+        f"Decimation: {decimation}",
+        "    Ch  1      Ch  2  ",
+        "",
+        *rows("{a:10.4f} {b:10.4f}"),
+    ]
+    assert read(write_table(tmp_path / "t.txt", lines)).recording.rate == RATE
+
+
+def test_a_long_stretch_after_the_table_is_mentioned(tmp_path):
+    lines = ["Time (s),u", *rows("{t:.4f},{a}"), *rows("second run;{a}", frames=30)]
+    assert "the 30 lines from line 402 on" in read(write_table(tmp_path / "t.csv", lines)).notes

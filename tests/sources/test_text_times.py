@@ -152,3 +152,25 @@ def test_a_cut_off_table_yields_its_whole_rows(tmp_path, lost_bytes):
 def test_fewer_rows_than_stated_are_mentioned(tmp_path):
     path, _ = timed_table(tmp_path, np.arange(100) / 1000, header="Record Length,2.5e+03\nTime,CH1")
     assert "100 of the 2500 rows" in read(path).notes
+
+
+@pytest.mark.parametrize("rows", [40, 400])
+@pytest.mark.parametrize("spread", ["exponential", "uniform", "pairs"])
+def test_irregular_times_have_no_rate(tmp_path, rows, spread):
+    rng = np.random.default_rng(rows)
+    steps = {
+        "exponential": rng.exponential(1, rows),
+        "uniform": rng.uniform(0.2, 1.8, rows),
+        "pairs": np.resize([0.3, 1.0], rows),
+    }
+    refused(timed_table(tmp_path, np.cumsum(steps[spread]))[0], "uneven.*give --rate")
+
+
+def test_a_few_readings_at_odd_moments_have_no_rate(tmp_path):
+    refused(timed_table(tmp_path, [0, 0.4, 1.5, 1.8, 2.9, 4.0, 4.3, 9.6])[0], "uneven")
+
+
+def test_a_stopped_clock_is_no_channel(tmp_path):
+    path, volts = timed_table(tmp_path, np.zeros(50))
+    assert "--time-column" not in refused(path, "does not advance.*give --rate")
+    np.testing.assert_allclose(read(path, rate=100).volts, volts[:, None], atol=1e-6)

@@ -94,11 +94,17 @@ class recording_source(gr.sync_block):
         told = 0
         while True:
             with recording:
-                for block in recording.blocks():
-                    for note in recording.notes[told:]:
-                        self._log.warn(f"{recording.name}: {note}")
-                    told = max(told, len(recording.notes))
-                    yield block[:, self._column]
+                try:
+                    for block in recording.blocks():
+                        told = self._tell_notes(recording, told)
+                        yield block[:, self._column]
+                finally:
+                    told = self._tell_notes(recording, told)
             if not repeat or recording.frames == 0:
                 return
             recording = self._open()
+
+    def _tell_notes(self, recording: Recording, told: int) -> int:
+        for note in recording.notes[told:]:
+            self._log.warn(f"{recording.name}: {note}")
+        return max(told, len(recording.notes))

@@ -67,6 +67,21 @@ def decode(
         else:
             _write_components(components, force, recording, bank, printer, replay.blocks())
             _tell_layout(components, circuits)
+        _tell_undecoded(replay, circuits, printer.ends_s)
+
+
+def _tell_undecoded(replay: Replay, circuits: list[Circuit], ends_s: list[float]) -> None:
+    """The last record is easily taken for the state at the end, and a train may come after it."""
+    for end_s in sorted(set(ends_s)):
+        left_s = replay.duration_s - end_s
+        if left_s > max(1.5 / replay.recording.rate, 1e-3):
+            names = [each.name for each, at in zip(circuits, ends_s, strict=True) if at == end_s]
+            whose = "" if len(names) == len(circuits) else f" for {', '.join(dict.fromkeys(names))}"
+            click.echo(
+                f"{replay.recording.name}: the last {left_s:.3g} s, from {end_s:.9g} s on, fill no"
+                f" further window and are not decoded{whose}",
+                err=True,
+            )
 
 
 def _choose(request: Request, replay: Replay) -> list[Circuit]:

@@ -70,6 +70,7 @@ def info(source: Source, form: str) -> None:
         "center_hz": samples.center_hz,
         "full_scale_v": recording.full_scale,
         "names": recording.channel_names,
+        "units": recording.channel_units,
         "peak": _as_stored(levels.peak),
         "rms_v": _as_stored(levels.rms),
         "missing_samples": levels.missing.tolist(),

@@ -22,10 +22,10 @@ Command = Callable[..., Any]
 _READING_OPTIONS: dict[str, tuple[Any, str, str]] = {
     "rate": (float, "HZ", "Sample rate, for a file that states none or a wrong one."),
     "scale": (float, "VOLTS", "Volts of a full-scale sample.  [default: 1]"),
-    "center": (float, "HZ", "Rail frequency at the centre of a complex recording."),
+    "center": (float, "HZ", "Rail frequency at the centre of complex samples, or of I and Q."),
     "raw": (str, "TYPE", f"Sample type of a file without a header: {', '.join(RAW_TYPES)}."),
     "raw_channels": (int, "N", "Channels that a raw file interleaves.  [default: 1]"),
-    "variable": (str, "NAME", "Array to read from a MATLAB or .npz file."),
+    "variable": (str, "NAME", "Array, TDMS channel or group, or sound track to read."),
     "time_column": (int, "N", "Column of numbers that holds the time, or 0 for none."),
 }
 _channel_option = click.option(
@@ -86,13 +86,16 @@ def watched_blocks(source: Source, recording: Recording) -> Iterator[np.ndarray]
 
     tell_notes()
     done = 0
-    for block in recording.blocks():
+    try:
+        for block in recording.blocks():
+            tell_notes()
+            yield block
+            done += len(block)
+            if recording.frames is None:  # a pipe may come at its own pace, and its reader waits
+                sys.stdout.flush()
+            source.bar.update("Reading", done / recording.frames if recording.frames else None)
+    finally:
         tell_notes()
-        yield block
-        done += len(block)
-        if recording.frames is None:  # a pipe may come at its own pace, and its reader is waiting
-            sys.stdout.flush()
-        source.bar.update("Reading", done / recording.frames if recording.frames else None)
     source.bar.erase()
 
 

@@ -37,6 +37,7 @@ class Printer:
         self._only_events = only_events
         self._is_table = form == "table"
         self._circuits = circuits
+        self.ends_s = [0.0] * len(circuits)  # of each circuit's last record, printed or not
         self._states = [_NO_STATE_YET] * len(circuits)
         self._labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
 
@@ -59,6 +60,9 @@ class Printer:
 
     def print(self, batches: Sequence[Sequence[Any]]) -> None:
         """Print each circuit's new records, all in the order of their ends."""
+        for index, batch in enumerate(batches):
+            if batch:
+                self.ends_s[index] = batch[-1].end
         if not self._labels[0] and not self._only_events:
             for record in batches[0]:
                 self._write(vars(record))

@@ -31,6 +31,11 @@ class Replay:
         self._copy = copy
         self._frames: int | None = None
 
+    @property
+    def duration_s(self) -> float:
+        """Of what the first pass has read."""
+        return (self._frames or 0) / self.recording.rate
+
     def blocks(self) -> Iterator[np.ndarray]:
         """Yield blocks of shape (n, channels). The first pass must be read to its end."""
         if self._frames is None:

@@ -16,7 +16,7 @@ from . import limits
 from .columns import Columns, Roles, assign_roles, stored_columns
 from .samples import Samples, Settings, full_scale_of, to_unit_range
 from .timed import Axis, lay_on_grid
-from .units import INTERVAL_KEY, RATE_KEY, Label, fold, volts_in
+from .units import INTERVAL_KEY, RATE_KEY, Label, base_unit, fold, volts_in
 
 _RATE_NAME = re.compile(rf"(?:\w+_)?(?:{RATE_KEY}|rate|sr|fd)(?:_?hz)?")
 _INTERVAL_NAME = re.compile(rf"(?:{INTERVAL_KEY}|ts|interval)(?:_s)?")
@@ -29,6 +29,14 @@ class Variable:
 
     name: str
     columns: Columns
+    stated_label: Label | None = None
+    rate_hz: float | None = None
+
+    @property
+    def label(self) -> Label:
+        if self.columns.count > 1:
+            return Label()
+        return self.stated_label or Label.parse(self.last_name)
 
     @property
     def last_name(self) -> str:
@@ -53,13 +61,29 @@ def stored_matrix(
     return stored_columns(file, offset, dtype, shape, by_column)
 
 
-def samples_of(format_name: str, variables: list[Variable], settings: Settings) -> Samples:
+def samples_of(
+    format_name: str, variables: list[Variable], settings: Settings, unread: Sequence[str] = ()
+) -> Samples:
+    """`unread` describes what else the file holds, which the user may have been after."""
+    remark = f"not read: {listed(unread)}. Save samples and their times as plain vectors"
+    try:
+        samples = _samples_of(format_name, variables, settings)
+    except TrcError as error:
+        if unread:
+            raise TrcError(f"{error}; {remark}") from error
+        raise
+    if unread and settings.variable is None:
+        samples.notes.append(remark)
+    return samples
+
+
+def _samples_of(format_name: str, variables: list[Variable], settings: Settings) -> Samples:
     samples = Samples(format_name, None, 0, None, ())
     chosen = _choose(variables, settings.variable, samples.notes)
     places = [(each, k) for each in chosen for k in range(min(each.columns.count, 10_000))]
     if len(places) > limits.MAX_CHANNELS + 1:
         limits.check_channels(sum(each.columns.count for each in chosen))
-    labels = [Label.parse(v.last_name) if v.columns.count == 1 else Label() for v, _ in places]
+    labels = [variable.label for variable, _ in places]
     roles = _roles(chosen, labels, settings.time_column)
     limits.check_channels(len(roles.channels))
 
@@ -84,11 +108,12 @@ def samples_of(format_name: str, variables: list[Variable], settings: Settings) 
         if not labels[roles.axis].is_time:
             samples.notes.append(f"column {roles.axis + 1} rises steadily: read as the time")
     full_scales = {full_scale_of(each.columns.dtype) for each in used}
-    samples.rate_hz = _stated_rate_hz(variables, used[0])
+    samples.rate_hz = used[0].rate_hz or _stated_rate_hz(variables, used[0])
     samples.channels = len(sources)
     samples.names = [
         f"{v.name}({k + 1})" if v.name and v.columns.count > 1 else v.name for v, k in sources
     ]
+    samples.units = [base_unit(labels[k].unit) for k in roles.channels]
     samples.full_scale = full_scales.pop() if len(full_scales) == 1 else None
     samples.is_complex = any(each.columns.dtype.kind == "c" for each in used)
     if samples.is_complex and not all(each.columns.dtype.kind == "c" for each in used):
@@ -105,17 +130,17 @@ def _choose(variables: list[Variable], wanted: str | None, notes: list[str]) -> 
     if wanted is None:
         rows = max(each.columns.rows for each in arrays)
         if shorter := [each for each in arrays if each.columns.rows < rows]:
-            notes.append(f"shorter arrays are left out (--variable reads one): {_listed(shorter)}")
+            notes.append(f"shorter arrays are left out (--variable reads one): {_names(shorter)}")
         return [each for each in arrays if each.columns.rows == rows]
     found = next((each for each in arrays if each.name == wanted), None)
     if found is None:
-        raise TrcError(f"it has no array {wanted!r}, only: {_listed(arrays)}")
+        raise TrcError(f"it has no array {wanted!r}, only: {_names(arrays)}")
     times = [
         each
         for each in arrays
         if each is not found
         and (each.columns.rows, each.columns.count) == (found.columns.rows, 1)
-        and Label.parse(each.last_name).is_time
+        and each.label.is_time
         and np.all(np.diff(each.columns.read(0, min(_HEAD_ROWS, each.columns.rows))[:, 0]) >= 0)
     ]
     return [*_nearest(times, found)[:1], found]
@@ -126,7 +151,8 @@ def _roles(chosen: list[Variable], labels: list[Label], time_column: int | None)
     with np.errstate(all="ignore"):
         head = np.hstack([each.columns.read(0, rows).real.astype(np.float64) for each in chosen])
         is_sampled = all(
-            full_scale_of(v.columns.dtype) or v.columns.dtype.kind == "c" for v in chosen
+            full_scale_of(v.columns.dtype) or v.columns.dtype.kind == "c" or v.rate_hz
+            for v in chosen
         )
         if time_column is None and is_sampled and not any(label.is_time for label in labels):
             time_column = 0
@@ -155,6 +181,9 @@ def _stated_rate_hz(variables: list[Variable], signal: Variable) -> float | None
     return None
 
 
-def _listed(variables: list[Variable]) -> str:
-    names = [each.name or "one without a name" for each in variables]
+def _names(variables: list[Variable]) -> str:
+    return listed([each.name or "one without a name" for each in variables])
+
+
+def listed(names: Sequence[str]) -> str:
     return ", ".join(names[:20]) + (", ..." if len(names) > 20 else "")

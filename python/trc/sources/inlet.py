@@ -24,7 +24,7 @@ _COPY_BYTES = 1 << 20
 class _Replayed(io.RawIOBase):
     """A pipe with the bytes already taken from it put back in front."""
 
-    def __init__(self, head: bytes, pipe: io.BufferedReader) -> None:
+    def __init__(self, head: bytes, pipe: Any) -> None:
         self._head = io.BytesIO(head)
         self._pipe = pipe
 
@@ -66,6 +66,13 @@ class Inlet:
             file.seek(0)
         else:
             self.stream = io.BufferedReader(_Replayed(self.head, file))
+
+    def put_back(self, data: bytes) -> None:
+        """Have `stream` give again the bytes that were just read from it."""
+        if self.size is None:
+            self.stream = io.BufferedReader(_Replayed(data, self.stream))
+        else:
+            self.stream.seek(-len(data), os.SEEK_CUR)
 
     def make_seekable(self) -> int:
         """Give the size, once a pipe is copied to a file for a format not read in order."""

@@ -21,19 +21,24 @@ from . import limits
 from .arrays import Variable, matrix_shape, samples_of, stored_matrix
 from .columns import Columns
 from .inlet import Inlet
-from .samples import CutOff, Samples, Settings
+from .samples import CutOff, Samples, Settings, to_unit_range
 
 _HDF5_SIGNATURE = b"\x89HDF\r\n\x1a\n"
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
-_STRUCT_CLASS = 2
+_CELL_CLASS, _STRUCT_CLASS, _OBJECT_CLASS, _SPARSE_CLASS, _OPAQUE_CLASS = 1, 2, 3, 5, 17
 _COMPLEX_FLAG, _LOGICAL_FLAG = 0x800, 0x200
 _STORED_TYPES = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f8"}
 _STORED_TYPES |= {12: "i8", 13: "u8"}
 _CLASS_TYPES = dict(enumerate(("f8", "f4", "i1", "u1", "i2", "u2", "i4", "u4", "i8", "u8"), 6))
+_HDF5_CLASSES = {np.dtype(code).name: np.dtype(code) for code in _CLASS_TYPES.values()}
+_HDF5_CLASSES |= {"double": np.dtype("f8"), "single": np.dtype("f4")}
 _VERSION_4_TYPES = ("f8", "f4", "i4", "i2", "u2", "u1")
 _DEEPEST_STRUCT = 8
+_LONGEST_NAME_CHARS = 100
 _PIECE_BYTES = 1 << 20
+# An array of numbers, or the description of something else that may hold samples.
+_Item = Variable | str
 
 
 def has_signature(head: bytes) -> bool:
@@ -54,7 +59,7 @@ def open_matlab(inlet: Inlet, settings: Settings) -> Samples:
     else:
         format_name, found = "MATLAB 4", _version_4_variables(inlet.stream, size)
     try:
-        variables = list(islice(found, limits.MAX_VARIABLES + 1))
+        items = list(islice(found, limits.MAX_VARIABLES + 1))
     except TrcError:
         raise
     except (
@@ -66,9 +71,29 @@ def open_matlab(inlet: Inlet, settings: Settings) -> Samples:
         RuntimeError,
     ) as error:
         raise TrcError("not a MATLAB file, or a damaged one") from error
-    if len(variables) > limits.MAX_VARIABLES:
+    if len(items) > limits.MAX_VARIABLES:
         raise TrcError(f"over the limit of {limits.MAX_VARIABLES:,} variables")
-    return samples_of(format_name, variables, settings)
+    variables = [each for each in items if isinstance(each, Variable)]
+    unread = [each for each in items if isinstance(each, str)]
+    samples = samples_of(format_name, variables, settings, unread)
+    if format_name == "MATLAB 4" and samples.full_scale:
+        counts = round(1 / (1 - samples.full_scale))
+        samples.notes.append(
+            "its integers are scaled to +-1, though MATLAB would show them as they are:"
+            f" --scale {counts} gives those steps"
+        )
+    return samples
+
+
+def _object(name: str, class_name: str) -> str:
+    example = f" (u = squeeze({name}.Data); t = {name}.Time)" if class_name == "timeseries" else ""
+    return f"{name}, a {class_name} object{example}"
+
+
+def _shown_type(stored: np.dtype, of_class: np.dtype) -> np.dtype:
+    """MATLAB packs a class into a smaller type. Other writers name a class too small to hold it."""
+    is_lossy = stored.kind == "f" or stored.itemsize > of_class.itemsize
+    return stored if of_class.kind != "f" and is_lossy else of_class
 
 
 def _joined(parts: list[Columns], dtype: np.dtype) -> Columns:
@@ -77,14 +102,16 @@ def _joined(parts: list[Columns], dtype: np.dtype) -> Columns:
     def read(start: int, stop: int) -> np.ndarray:
         with np.errstate(all="ignore"):
             values = [part.read(start, stop).astype(dtype, copy=False) for part in parts]
-            return values[0] if len(parts) == 1 else values[0] + 1j * values[1]
+            if len(parts) == 1:
+                return values[0]
+            return to_unit_range(values[0]) + 1j * to_unit_range(values[1])
 
     return Columns(
         parts[0].rows, parts[0].count, dtype if len(parts) == 1 else np.dtype("c16"), read
     )
 
 
-def _version_4_variables(file: IO[bytes], size: int) -> Iterator[Variable]:
+def _version_4_variables(file: IO[bytes], size: int) -> Iterator[_Item]:
     position = 0
     while position < size:
         file.seek(position)
@@ -137,7 +164,7 @@ class _Element:
             position += 8 + size + (0 if kind == _COMPRESSED else -size % 8)
 
 
-def _version_5_variables(inlet: Inlet, size: int) -> Iterator[Variable]:
+def _version_5_variables(inlet: Inlet, size: int) -> Iterator[_Item]:
     order = "<" if inlet.head[126:128] == b"IM" else ">"
     unpacked = inlet.temporary_file()
     for element in _Element(inlet.stream, order, 0, _HEADER_BYTES, size - _HEADER_BYTES).children():
@@ -161,18 +188,42 @@ def _inflated(element: _Element, inlet: Inlet, file_bytes: int) -> Iterator[byte
     yield inflater.flush()
 
 
-def _matrix_variables(element: _Element, path: tuple[str, ...] = ()) -> Iterator[Variable]:
+def _matrix_variables(element: _Element, path: tuple[str, ...] = ()) -> Iterator[_Item]:
     if element.kind != _MATRIX or element.size == 0 or len(path) > _DEEPEST_STRUCT:
         return
     children = element.children()
     flags = next(children).integers()[0]
     array_class = flags & 0xFF
-    if array_class != _STRUCT_CLASS and (array_class not in _CLASS_TYPES or flags & _LOGICAL_FLAG):
+    if array_class == _OPAQUE_CLASS:
+        own_name, _, class_name = (_name(next(children).content()) for _ in range(3))
+        if class_name != "string":
+            yield _object(".".join(path) or own_name, class_name)
         return
-    shape = matrix_shape(next(children).integers())
+    is_numeric = array_class in _CLASS_TYPES and not flags & _LOGICAL_FLAG
+    if not is_numeric and array_class not in (
+        _CELL_CLASS,
+        _STRUCT_CLASS,
+        _OBJECT_CLASS,
+        _SPARSE_CLASS,
+    ):
+        return
+    lengths = next(children).integers()
+    shape = matrix_shape(lengths)
     own_name = _name(next(children).content())
     path = path or (own_name,)
-    if shape is None or not path[0]:  # the nameless variable is MATLAB's own store of objects
+    name = ".".join(path)
+    if 0 in lengths or not path[0]:  # the nameless variable is MATLAB's own store of objects
+        return
+    if array_class == _OBJECT_CLASS:
+        yield _object(name, _name(next(children).content()))
+        return
+    if shape is None or array_class == _SPARSE_CLASS:
+        yield f"{name}, a sparse matrix" if shape else f"{name}, of {len(lengths)} dimensions"
+        return
+    if array_class == _CELL_CLASS:
+        for number, child in enumerate(children, 1):
+            if len(path[-1]) < _LONGEST_NAME_CHARS:
+                yield from _matrix_variables(child, (*path[:-1], f"{path[-1]}{{{number}}}"))
         return
     if array_class == _STRUCT_CLASS:
         width, packed = next(children).integers()[0], next(children).content()
@@ -189,21 +240,36 @@ def _matrix_variables(element: _Element, path: tuple[str, ...] = ()) -> Iterator
         if part.size != shape[0] * shape[1] * dtype.itemsize:
             raise ValueError(part)
         parts.append(stored_matrix(part.file, part.start, dtype, shape, True))
-    yield Variable(".".join(path), _joined(parts, np.dtype(_CLASS_TYPES[array_class])))
+    of_class = np.dtype(_CLASS_TYPES[array_class])
+    shown = np.result_type(*(_shown_type(part.dtype, of_class) for part in parts))
+    yield Variable(name, _joined(parts, shown))
 
 
 def _name(data: bytes) -> str:
     return "".join(filter(str.isprintable, data.partition(b"\0")[0].decode("utf-8", "replace")))
 
 
-def _hdf5_variables(inlet: Inlet) -> Iterator[Variable]:
+def _hdf5_variables(inlet: Inlet) -> Iterator[_Item]:
     import h5py
 
-    found: list[Variable] = []
+    found: list[_Item] = []
 
-    def visit(name: str, item: Any) -> bool | None:
-        if isinstance(item, h5py.Dataset) and not name.startswith("#") and _holds_numbers(item):
-            found.append(Variable(name.replace("/", "."), _hdf5_columns(item)))
+    def visit(path: str, item: Any) -> bool | None:
+        name = path.replace("/", ".")
+        of_class = str(np.asarray(item.attrs.get("MATLAB_class", "")).astype(str).item())
+        is_filled = isinstance(item, h5py.Dataset) and "MATLAB_empty" not in item.attrs
+        if path.startswith("#") or not is_filled or not item.size:
+            return None
+        is_plain = item.dtype.kind in "iufc" or item.dtype.names == ("real", "imag")
+        if of_class and of_class not in _HDF5_CLASSES:
+            if of_class not in ("char", "logical", "string"):
+                found.append(
+                    f"{name}, a cell array" if of_class == "cell" else _object(name, of_class)
+                )
+        elif is_plain and matrix_shape(item.shape):
+            found.append(Variable(name, _hdf5_columns(item, _HDF5_CLASSES.get(of_class))))
+        elif item.dtype.kind not in "SOb":
+            found.append(f"{name}, of {item.dtype} and shape {item.shape}")
         return len(found) > limits.MAX_VARIABLES or None
 
     try:
@@ -214,28 +280,24 @@ def _hdf5_variables(inlet: Inlet) -> Iterator[Variable]:
     yield from found
 
 
-def _holds_numbers(dataset: Any) -> bool:
-    matlab_class = np.asarray(dataset.attrs.get("MATLAB_class", "double")).astype(str).item()
-    is_numeric = matlab_class.startswith(("double", "single", "int", "uint"))
-    is_plain = dataset.dtype.kind in "iufc" or dataset.dtype.names == ("real", "imag")
-    is_filled = "MATLAB_empty" not in dataset.attrs and dataset.shape is not None
-    return is_numeric and is_plain and is_filled and matrix_shape(dataset.shape) is not None
-
-
-def _hdf5_columns(dataset: Any) -> Columns:
+def _hdf5_columns(dataset: Any, of_class: np.dtype | None) -> Columns:
     shape = dataset.shape or (1,)
     # HDF5 lists MATLAB's axes backwards, so of two equal ones the later is its rows.
     time_axis = len(shape) - 1 - int(np.argmax(shape[::-1]))
-    is_pair = dataset.dtype.names is not None
 
-    def read(start: int, stop: int) -> np.ndarray:
-        try:
-            rows = (slice(None),) * time_axis + (slice(start, stop),) if dataset.shape else ()
-            values = np.moveaxis(np.atleast_1d(dataset[rows]), time_axis, 0)
-        except OSError as error:
-            raise TrcError(f"the file is cut off or damaged: {error}") from error
-        values = values.reshape(len(values), -1)
-        return values["real"] + 1j * values["imag"] if is_pair else values
+    def part(field: str | None) -> Columns:
+        def read(start: int, stop: int) -> np.ndarray:
+            try:
+                rows = (slice(None),) * time_axis + (slice(start, stop),) if dataset.shape else ()
+                values = np.moveaxis(np.atleast_1d(dataset[rows]), time_axis, 0)
+            except OSError as error:
+                raise TrcError(f"the file is cut off or damaged: {error}") from error
+            return (values[field] if field else values).reshape(len(values), -1)
 
-    dtype = np.dtype("c16") if is_pair else dataset.dtype
-    return Columns(shape[time_axis], int(dataset.size) // shape[time_axis], dtype, read)
+        dtype = dataset.dtype[field] if field else dataset.dtype
+        return Columns(shape[time_axis], int(dataset.size) // shape[time_axis], dtype, read)
+
+    parts = [part(field) for field in dataset.dtype.names or [None]]
+    stored = parts[0].dtype
+    is_as_stored = of_class is None or stored.kind == "c"
+    return _joined(parts, stored if is_as_stored else _shown_type(stored, np.dtype(of_class)))

@@ -25,11 +25,17 @@ SIGNATURE = b"\x93NUMPY"
 class _NoSamples(TrcError):
     """A valid array, but not of samples."""
 
+    def __init__(self, dtype: np.dtype, shape: tuple[int, ...]) -> None:
+        self.array = f"an array of {dtype} and shape {shape}"
+        self.may_hold_samples = dtype.kind not in "USb" and 0 not in shape
+        super().__init__(f"it holds {self.array}, not a vector or matrix of numbers")
+
 
 def open_numpy(inlet: Inlet, settings: Settings) -> Samples:
     inlet.make_seekable()
     if not inlet.head.startswith(SIGNATURE):
-        return samples_of("NumPy archive", list(_archived(inlet)), settings)
+        unread: list[str] = []
+        return samples_of("NumPy archive", list(_archived(inlet, unread)), settings, unread)
     columns, stated_rows = _read_array(inlet.stream)
     samples = samples_of(f"NumPy {columns.dtype.name}", [Variable("", columns)], settings)
     if columns.rows < stated_rows:
@@ -38,7 +44,7 @@ def open_numpy(inlet: Inlet, settings: Settings) -> Samples:
     return samples
 
 
-def _archived(inlet: Inlet) -> Iterator[Variable]:
+def _archived(inlet: Inlet, unread: list[str]) -> Iterator[Variable]:
     unpacked = inlet.temporary_file()
     try:
         with zipfile.ZipFile(inlet.stream) as archive:
@@ -47,10 +53,11 @@ def _archived(inlet: Inlet) -> Iterator[Variable]:
             for member in members:
                 with archive.open(member) as packed:
                     inlet.unpack(pieces_of(packed), unpacked)
+                name = member.filename.removesuffix(".npy")
                 try:
-                    yield Variable(member.filename.removesuffix(".npy"), _read_array(unpacked)[0])
-                except _NoSamples:
-                    continue
+                    yield Variable(name, _read_array(unpacked)[0])
+                except _NoSamples as error:
+                    unread += [f"{name}, {error.array}"] if error.may_hold_samples else []
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError) as error:
         raise TrcError(f"the .npz archive is damaged or cut off: {error}") from error
 
@@ -66,10 +73,7 @@ def _read_array(file: IO[bytes]) -> tuple[Columns, int]:
         raise TrcError("its .npy header is damaged or cut off") from error
     shape = matrix_shape(stated_shape)
     if dtype.kind not in "iufc" or shape is None:
-        raise _NoSamples(
-            f"it holds an array of {dtype} and shape {stated_shape},"
-            " not a vector or matrix of numbers"
-        )
+        raise _NoSamples(dtype, stated_shape)
     offset = file.tell()
     columns = stored_matrix(file, offset, dtype, shape, by_column)
     held_values = (file.seek(0, 2) - offset) // dtype.itemsize

@@ -35,6 +35,8 @@ class Recording:
         rate: samples a second on each channel, in Hz.
         channels: how many there are. A time or index column is none.
         channel_names: what the file calls each, or an empty string.
+        channel_units: "V" or "A" where the file says which, another unit as the file writes it,
+            or an empty string. Prefixes such as milli are applied to the samples.
         frames: samples on each channel, holes included; None when not known in advance.
         full_scale: the volts at which an integer format clips; None for other formats.
         start: the `datetime` of the first sample, or only its `time` of day; None if not stated.
@@ -50,6 +52,7 @@ class Recording:
         self.rate = _settle_rate(samples, settings)
         self.channels = samples.channels
         self.channel_names = samples.names or [""] * samples.channels
+        self.channel_units = samples.units or [""] * samples.channels
         self.frames = samples.frames
         self.start = samples.start
         self._gain = settings.scale or 1.0
@@ -114,6 +117,11 @@ def as_rail_voltage(samples: Samples, settings: Settings) -> Samples:
     if samples.center_hz is None:
         raise TrcError(
             "the samples are complex, and their centre frequency is not stated: give --center"
+        )
+    if samples.tuning and (step_hz := samples.tuning.rounded_to_hz):
+        raise TrcError(
+            f"only its name states the centre frequency, as {samples.center_hz:.10g} Hz rounded to"
+            f" {step_hz:g} Hz, which could put a carrier in another's place: give --center"
         )
     real = replace(samples, rate_hz=rate_hz, is_complex=False, full_scale=None)
     if samples.center_hz == 0:  # nothing was shifted, so the real part is the voltage already

@@ -44,16 +44,19 @@ def resampled(blocks: Iterable[np.ndarray], ratio: Fraction) -> Iterator[np.ndar
         output = signal.resample_poly(part, up, down, window=taps)[margin * up // down :]
         return np.asarray(output[: math.ceil(frames * ratio)], np.float32)
 
-    held = np.zeros(margin, np.float32)
+    held: np.ndarray | None = None
     failure = None
     try:
         for block in blocks:
+            if held is None:
+                held = np.zeros((margin, *block.shape[1:]), np.float32)
             held = np.concatenate([held, block])
             while (frames := min((len(held) - 2 * margin) // down * down, longest)) > 0:
                 yield convert(held[: frames + 2 * margin], frames)
                 held = held[frames:]
     except TrcError as error:
         failure = error
-    yield convert(held, len(held) - margin)
+    if held is not None:
+        yield convert(held, len(held) - margin)
     if failure:
         raise failure

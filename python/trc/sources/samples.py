@@ -27,6 +27,7 @@ RAW_TYPES = {
     "cuint8": ("u1", True),
     "cint16": ("<i2", True),
 }
+_GATHERED_SAMPLES = 1 << 16
 
 
 @dataclass(frozen=True)
@@ -57,6 +58,16 @@ class Settings:
 
 
 @dataclass
+class Tuning:
+    """What is known of complex samples. `rounded_to_hz` marks a centre too coarse to rely on."""
+
+    center_hz: float | None = None
+    rounded_to_hz: float = 0
+    rate_hz: float | None = None
+    start: Start | None = None
+
+
+@dataclass
 class Samples:
     """A file's samples as stored, real or complex, with integers scaled to +-1."""
 
@@ -67,10 +78,15 @@ class Samples:
     blocks: Iterable[np.ndarray]
     full_scale: float | None = None
     is_complex: bool = False
-    center_hz: float | None = None
+    tuning: Tuning | None = None
     start: Start | None = None
     names: list[str] = field(default_factory=list)
+    units: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def center_hz(self) -> float | None:
+        return self.tuning.center_hz if self.tuning and self.is_complex else None
 
     def fail_at_end(self, failure: TrcError) -> None:
         def then_raise(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
@@ -106,8 +122,21 @@ def to_unit_range(values: np.ndarray) -> np.ndarray:
     return scaled - 1 if values.dtype.kind == "u" else scaled
 
 
-def missing_blocks(frames: int, channels: int) -> Iterator[np.ndarray]:
-    """Fill a hole with not-a-number, which every receiver reads as the restrictive state."""
-    step = limits.block_frames(channels)
-    for start in range(0, frames, step):
-        yield np.full((min(step, frames - start), channels), np.nan, np.float32)
+def gathered(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+    """Join a format's small packets into blocks that are worth a call to a receiver."""
+    held: list[np.ndarray] = []
+    size = 0
+    failure = None
+    try:
+        for block in blocks:
+            held.append(block)
+            size += block.size
+            if size >= _GATHERED_SAMPLES:
+                yield held[0] if len(held) == 1 else np.concatenate(held)
+                held, size = [], 0
+    except TrcError as error:
+        failure = error
+    if held:
+        yield np.concatenate(held)
+    if failure:
+        raise failure

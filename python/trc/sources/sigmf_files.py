@@ -16,6 +16,7 @@ import zipfile
 import zlib
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from datetime import UTC, datetime
 from itertools import pairwise
 from pathlib import Path
 from typing import IO, Any
@@ -24,20 +25,18 @@ import numpy as np
 
 from ..errors import TrcError
 from . import limits
-from .holes import Holes
+from .holes import BREAK_FRAMES, CLOCK_SLACK_S, Holes, Stamps, missing_blocks
 from .inlet import Inlet, pieces_of
 from .raw import Framing, read_frames
-from .samples import CutOff, Samples, Settings, full_scale_of, missing_blocks
+from .samples import CutOff, Samples, Settings, Tuning, full_scale_of
 from .start_time import parse_start
 
 _META, _DATA = ".sigmf-meta", ".sigmf-data"
 _ARCHIVES = (".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 _ARCHIVE_ERRORS = (tarfile.TarError, zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError)
-# A computer's clock stamps a capture this loosely, so a smaller jump is no evidence of a hole.
-_CLOCK_SLACK_S = 0.1
 
 
-@dataclass(frozen=True)
+@dataclass
 class _Capture:
     start: int
     header_bytes: int
@@ -57,10 +56,6 @@ def open_sigmf(inlet: Inlet, settings: Settings) -> Samples:
         return _describe(metadata, data, settings)
     except TrcError:
         raise
-    except ModuleNotFoundError as error:
-        raise TrcError(
-            f"SigMF needs the Python package {error.name}; `trc doctor` says how to install it"
-        ) from error
     except _ARCHIVE_ERRORS as error:
         raise TrcError(f"the SigMF archive is damaged or cut off: {error}") from error
     except KeyError as error:
@@ -84,7 +79,7 @@ def _open_pair(inlet: Inlet) -> tuple[Any, IO[bytes]]:
 
     meta_path = inlet.path.with_suffix(_META)
     if not meta_path.exists():
-        raise TrcError(f"its metadata, {meta_path.name}, is missing; or give --raw and --rate")
+        raise TrcError(f"its metadata, {meta_path.name}, is missing: put it beside the samples")
     with meta_path.open("rb") as file:
         metadata = _load_metadata(file)
     try:
@@ -141,7 +136,9 @@ def _describe(metadata: Any, data: IO[bytes], settings: Settings) -> Samples:
     centers_hz = {float(entry["core:frequency"]) for entry in entries if "core:frequency" in entry}
     if is_complex and len(centers_hz) > 1:
         raise TrcError("the centre frequency changes between its captures: split the recording")
-    captures = list(_captures(entries, rate_hz))
+    captures = _captures(entries, int(facts.get("core:offset", 0)), rate_hz)
+    start = None if captures[0].start else parse_start(entries[0].get("core:datetime"))
+    captures[0].start = 0  # samples before the first capture are samples still
     holes = Holes()
     for capture in captures:
         if capture.missing_before:
@@ -159,31 +156,52 @@ def _describe(metadata: Any, data: IO[bytes], settings: Settings) -> Samples:
         blocks=_blocks(data, framing, captures, sample_bytes, checksum and checksum.lower()),
         full_scale=full_scale_of(component),
         is_complex=is_complex,
-        center_hz=centers_hz.pop() if is_complex and centers_hz else None,
-        start=None
-        if entries[0].get("core:sample_start")
-        else parse_start(entries[0].get("core:datetime")),
+        tuning=Tuning(centers_hz.pop()) if is_complex and centers_hz else None,
+        start=start,
         notes=holes.notes(rate_hz) if rate_hz else [],
     )
 
 
-def _captures(entries: list[Any], rate_hz: float | None) -> Iterator[_Capture]:
+def _captures(entries: list[Any], offset: int, rate_hz: float | None) -> list[_Capture]:
     """Each capture, with the frames that the recorder lost before it."""
-    yield _Capture(0, int(entries[0].get("core:header_bytes", 0)), 0)
-    for before, entry in pairwise(entries):
-        start = int(entry["core:sample_start"])
-        held = start - int(before["core:sample_start"])
-        if held < 0:
-            raise TrcError("its captures are out of order")
-        missing = 0
+    starts = [int(entry.get("core:sample_start", 0)) for entry in entries]
+    if any(later < earlier for earlier, later in pairwise(starts)):
+        raise TrcError("its captures are out of order")
+    # The standard counts from the start of a stream that may be split over files; some writers
+    # count from the start of each file.
+    offset = offset if offset <= starts[0] else 0
+    stamps = Stamps(rate_hz or 1)
+    index_lead = int(entries[0].get("core:global_index", starts[0])) - starts[0]
+    counted = 0  # frames that the global index showed to be lost
+    captures: list[_Capture] = []
+    unplaced: list[_Capture] = []  # since the last capture that said where it lies
+    for entry, start in zip(entries, starts, strict=True):
+        missing = None
         if "core:global_index" in entry:
-            index_before = before.get("core:global_index", before["core:sample_start"])
-            missing = int(entry["core:global_index"]) - int(index_before) - held
-        elif rate_hz and "core:datetime" in before and "core:datetime" in entry:
-            times = [np.datetime64(each["core:datetime"].rstrip("Z")) for each in (before, entry)]
-            lost_s = (times[1] - times[0]) / np.timedelta64(1, "s") - held / rate_hz
-            missing = round(lost_s * rate_hz) if lost_s > _CLOCK_SLACK_S else 0
-        yield _Capture(start, int(entry.get("core:header_bytes", 0)), max(missing, 0))
+            lead = int(entry["core:global_index"]) - start
+            missing = BREAK_FRAMES if lead < index_lead else lead - index_lead
+            counted, index_lead = counted + missing, lead
+        if rate_hz and (stamp := _stamp(entry)):
+            late = stamps.missing(start + counted, stamp.timestamp(), CLOCK_SLACK_S)
+            if missing is None:  # an index is exact, and a clock is not
+                missing, index_lead = late, index_lead + late * (late > BREAK_FRAMES)
+        capture = _Capture(start - offset, int(entry.get("core:header_bytes", 0)), missing or 0)
+        # The hole may as well lie before any of those, so none is joined to its predecessor.
+        for earlier in unplaced[: max(capture.missing_before - 1, 0)]:
+            earlier.missing_before += BREAK_FRAMES
+            capture.missing_before -= BREAK_FRAMES
+        unplaced = [*unplaced[-100:], capture] if missing is None and captures else []
+        captures.append(capture)
+    return captures
+
+
+def _stamp(entry: Any) -> datetime | None:
+    if "core:datetime" not in entry:
+        return None
+    stamp = parse_start(entry["core:datetime"])
+    if not isinstance(stamp, datetime):
+        return None
+    return stamp if stamp.tzinfo else stamp.replace(tzinfo=UTC)
 
 
 def _blocks(

@@ -12,27 +12,24 @@ import numpy as np
 
 from ..errors import TrcError
 from . import limits
-from .inlet import Inlet
+from .inlet import Inlet, pieces_of
+from .media import open_media
 from .samples import CutOff, Samples, largest_sample
 
 COMPANDED_FULL_SCALE = {"ULAW": 32124 / 32768, "ALAW": 32256 / 32768}
-_SIGNATURES: tuple[bytes, ...] = (
-    b"fLaC",
-    b"OggS",
-    b"FORM",
-    b".snd",
-    b"caff",
-    b"riff",
-    b"ID3",
-    b"NIST_1A",
-)
+_SIGNATURES: tuple[bytes, ...] = (b"fLaC", b"OggS", b"FORM", b".snd", b"caff", b"riff", b"NIST_1A")
 _SIGNATURES += (b"dns.", b"\x64\xa3\x03\0", b"\x64\xa3\x02\0", b"Creative Voice")
-_FLOATING_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS", "MPEG")
+_OGG_FIRST_PAGE = b"OggS\0\2"
+_LARGEST_OGG_PAGE_BYTES = 1 << 16
+# Headers and tags are seldom longer.
+_LARGEST_HEADER_BYTES = 1 << 14
+_SAMPLE_BYTES = {"FLOAT": 4, "DOUBLE": 8, "ULAW": 1, "ALAW": 1}
+_FLOATING_SUBTYPES = ("FLOAT", "DOUBLE", "VORBIS", "OPUS")
+_SHORTEST_HEADER_BYTES = 44
 _UNKNOWN_FRAMES = 1 << 62
 _PLACEHOLDER_BYTES = 0x7F000000
 # libsndfile shortens a cut-off file without an error, and tells only its log.
 _SHORTENED = re.compile(r"^\s*(?:data|SSND|riff|Data Size)\s*: (\d+) \(should be (\d+)\)", re.M)
-_UNENDED_OGG = re.compile(r"lacks an end-of-stream|without an End-Of-Stream", re.IGNORECASE)
 
 
 class UnknownSound(TrcError):
@@ -44,6 +41,35 @@ def has_sound_signature(head: bytes) -> bool:
 
 
 def open_sound(inlet: Inlet) -> Samples:
+    """With libsndfile, or else with FFmpeg: for other codecs, and for several streams in an Ogg."""
+    inlet.make_seekable()
+    streams, is_ended = _ogg_outline(inlet) if inlet.head.startswith(b"OggS") else (1, True)
+    try:
+        samples = open_media(inlet) if streams > 1 else open_with_libsndfile(inlet)
+    except UnknownSound:
+        if len(inlet.head) < _SHORTEST_HEADER_BYTES:
+            raise
+        samples = open_media(inlet)
+    if not is_ended:
+        samples.fail_at_end(CutOff("its last Ogg page is missing"))
+    return samples
+
+
+def _ogg_outline(inlet: Inlet) -> tuple[int, bool]:
+    """How many streams begin, and whether the last page is whole and ends one (RFC 3533)."""
+    count, tail = 0, b""
+    for piece in pieces_of(inlet.stream):
+        count += (tail[1 - len(_OGG_FIRST_PAGE) :] + piece).count(_OGG_FIRST_PAGE)
+        tail = (tail + piece)[-_LARGEST_OGG_PAGE_BYTES:]
+    inlet.stream.seek(0)
+    page = tail[tail.rfind(b"OggS\0") :]
+    if len(page) < 27:
+        return count, False
+    flags, lengths = page[5], page[27:][: page[26]]
+    return count, bool(flags & 4) and len(page) >= 27 + page[26] + sum(lengths)
+
+
+def open_with_libsndfile(inlet: Inlet) -> Samples:
     import soundfile
 
     class Sequential(soundfile.SoundFile):  # type: ignore[misc]
@@ -51,7 +77,7 @@ def open_sound(inlet: Inlet) -> Samples:
             # Otherwise each read ends with a seek, which fails in a FLAC of unknown length.
             return False
 
-    inlet.make_seekable()
+    size = inlet.make_seekable()
     descriptor = inlet.stream.fileno()
     position = os.lseek(descriptor, 0, os.SEEK_CUR)
     os.lseek(descriptor, 0, os.SEEK_SET)
@@ -61,14 +87,27 @@ def open_sound(inlet: Inlet) -> Samples:
     except soundfile.LibsndfileError as error:
         os.lseek(descriptor, position, os.SEEK_SET)
         raise UnknownSound(f"damaged or cut off: {error.error_string}") from error
+    if sound.subtype.startswith("MPEG"):  # whose length it guesses, and then stops there
+        sound.close()
+        os.lseek(descriptor, position, os.SEEK_SET)
+        raise UnknownSound("MPEG sound is FFmpeg's to decode")
     limits.check_channels(sound.channels)
     frames = sound.frames if sound.frames < _UNKNOWN_FRAMES else None
+    notes: list[str] = []
+
+    bits = re.fullmatch(r"PCM_[SU]?(\d+)", sound.subtype)
+    sample_bytes = int(bits[1]) // 8 if bits else _SAMPLE_BYTES.get(sound.subtype)
+    if frames is not None and sample_bytes:
+        other_bytes = size - frames * sound.channels * sample_bytes
+        if other_bytes > _LARGEST_HEADER_BYTES:
+            notes.append(f"{other_bytes} bytes are not among the samples that it states: not read")
     return Samples(
         format=f"{sound.format} {sound.subtype}",
         rate_hz=float(sound.samplerate),
         channels=sound.channels,
         frames=frames,
         blocks=_blocks(sound, frames),
+        notes=notes,
         full_scale=_full_scale(sound.subtype),
     )
 
@@ -100,11 +139,8 @@ def _blocks(sound: Any, frames: int | None) -> Iterator[np.ndarray]:
             break
         done += len(block)
         yield block
-    # An MP3 without a table of contents has only an estimated length.
-    if frames is not None and done < frames and sound.format != "MP3":
+    if frames is not None and done < frames:
         raise CutOff(f"it holds {done} of the {frames} frames that its header states")
     for stated, held in _SHORTENED.findall(sound.extra_info):
         if int(held) < int(stated) < _PLACEHOLDER_BYTES:
             raise CutOff(f"it holds {held} of the {stated} bytes that its header states")
-    if sound.format == "OGG" and (frames is None or _UNENDED_OGG.search(sound.extra_info)):
-        raise CutOff("its last Ogg page is missing")

@@ -25,16 +25,18 @@ def parse_start(text: object) -> Start | None:
     return None
 
 
-def start_in_chunk(name: bytes, body: bytes, order: str) -> Start | None:
-    """From a WAV file's creation date, or from a broadcast WAV's origination date and time."""
-    if name == b"bext":  # whose fields may have any separator
-        date, clock = (body[field].decode("latin-1") for field in (_BEXT_DATE, _BEXT_TIME))
-        return parse_start(re.sub(r"\D", "-", date) + "T" + re.sub(r"\D", ":", clock))
+def start_in_chunks(chunks: dict[bytes, bytes], order: str) -> Start | None:
+    """From a broadcast WAV's origination date and time, or from a WAV file's creation date."""
+    bext, info = chunks.get(b"bext", b""), chunks.get(b"LIST", b"")
+    date, clock = (bext[field].decode("latin-1") for field in (_BEXT_DATE, _BEXT_TIME))
+    # The fields may have any separator.
+    if start := parse_start(re.sub(r"\D", "-", date) + "T" + re.sub(r"\D", ":", clock)):
+        return start
     place = 4
-    while name == b"LIST" and body.startswith(b"INFO") and place + 8 <= len(body):
-        key, size = struct.unpack_from(order + "4sI", body, place)
+    while place + 8 <= len(info):
+        key, size = struct.unpack_from(order + "4sI", info, place)
         place += 8
         if key == b"ICRD":
-            return parse_start(body[place : place + size].split(b"\0")[0].decode("latin-1"))
+            return parse_start(info[place : place + size].split(b"\0")[0].decode("latin-1"))
         place += size + size % 2
     return None

@@ -16,7 +16,13 @@ from .holes import Holes
 _CHUNK_ROWS = 1 << 16
 # A late time stamp is no hole if one of so many rows after it is on time again.
 _CATCH_UP_ROWS = 16
+# A step that is further than this from a whole number of steps is unusual, even for a computer.
+_JITTER_STEPS = 0.25
 _MAX_DIGITS = 15
+
+
+class StoppedClock(TrcError):
+    """The times tell nothing."""
 
 
 @dataclass(frozen=True)
@@ -52,10 +58,7 @@ class TimeBase:
         head = self._checked(0, _CHUNK_ROWS)
         steps = np.diff(head)
         if not np.any(steps > 0):
-            raise TrcError(
-                "the time does not advance, so it gives no sample rate:"
-                " give --rate with --time-column 0"
-            )
+            raise StoppedClock("the time does not advance")
         self.usual_step = float(np.median(steps[steps > 0]))
         tail = self._checked(max(rows - _CHUNK_ROWS, 0), rows)
         self.is_whole_numbers = not np.any(head % 1)
@@ -69,8 +72,8 @@ class TimeBase:
         is_ordinary = np.abs(steps - self.usual_step) <= spread
         if self._tick:
             is_ordinary &= steps < 1.5 * self._tick + self._resolution.at(head[1:]) / 4
-        self._rough_step = float(np.mean(steps[is_ordinary]))
-        self._fit()
+        self._rough_step = float(np.mean(steps[is_ordinary] if is_ordinary.any() else steps))
+        self._fit(max(float(self._resolution.at(np.concatenate([head, tail])).max()), self._tick))
 
     def chunks(self, size: int = _CHUNK_ROWS) -> Iterator[tuple[int, np.ndarray, np.ndarray]]:
         """Yield a first row, the steps in time up to it and each next row, and which are holes."""
@@ -118,14 +121,15 @@ class TimeBase:
         before = np.median(sliding_window_view(padded, _CATCH_UP_ROWS)[rows], axis=1)
         return np.asarray(after - before > self._rough_step / 4)
 
-    def _fit(self) -> None:
+    def _fit(self, rounding: float) -> None:
         """Fit one slope to all the stretches between holes, each with its own offset.
 
         The points are the moments at which the written time changes, which stay exact to a
         sample however coarsely it is rounded.
         """
         sum_xx = sum_xy = sum_yy = 0.0
-        points = longest = holes = holes_off_grid = 0
+        points = longest = holes = holes_off_grid = crowded = wayward = 0
+        allowed = _JITTER_STEPS + rounding / self._rough_step
         for _, steps, is_hole in self.chunks():
             rows = np.flatnonzero((steps > 0) & ~is_hole)
             lateness = np.cumsum(np.where(is_hole, 0, steps - self._rough_step)) - steps / 2
@@ -134,6 +138,9 @@ class TimeBase:
             sum_xx, sum_xy, sum_yy = sum_xx + x @ x, sum_xy + x @ y, sum_yy + y @ y
             points += len(rows)
             longest = max(longest, int(2 * x.max(initial=0)))
+            ratios = steps[steps > 0] / self._rough_step
+            crowded += np.count_nonzero(ratios < 0.5)
+            wayward += np.count_nonzero(abs(ratios - np.maximum(np.rint(ratios), 1)) > allowed)
             holes += np.count_nonzero(is_hole)
             holes_off_grid += np.count_nonzero(
                 abs(steps[is_hole] / self._rough_step % 1 - 0.5) < 0.4
@@ -143,7 +150,9 @@ class TimeBase:
         self.step = float(self._rough_step + slope)
         scatter = math.sqrt(max(sum_yy - slope * sum_xy, 0) / max(points, 1))
         self.uncertainty = min(max(2 * scatter / self.step / max(longest, 1), 1e-11), 5e-4)
-        is_ragged = holes_off_grid > max(holes / 2, self._rows / 100, 3)
+        # A few pauses, and a few rows that catch up after a late one, are no irregular times.
+        is_ragged = holes_off_grid > max(holes / 2, self._rows / 100, min(self._rows / 8, 3), 1)
+        is_ragged |= crowded > max(self._rows / 6, 1) or wayward > max(0.4 * self._rows, 2)
         self.is_even = not is_ragged and scatter <= 0.6 * self.step + self._tick / 2
 
 

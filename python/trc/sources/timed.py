@@ -12,9 +12,9 @@ import numpy as np
 from ..errors import TrcError
 from . import limits
 from .columns import Columns
-from .holes import Holes
-from .samples import Samples, missing_blocks
-from .timebase import TimeBase
+from .holes import Holes, missing_blocks
+from .samples import Samples
+from .timebase import StoppedClock, TimeBase
 from .units import seconds_in
 
 # Between uneven times, a step this many times the usual one is a hole and is not bridged.
@@ -44,12 +44,18 @@ def lay_on_grid(
     unit_s = seconds_in(axis.unit)
     known_hz = given_rate_hz or samples.rate_hz
     stated_step = 1 / known_hz / (unit_s or 1) if known_hz and not axis.is_index else None
-    base = TimeBase(
-        axis.read,
-        channels.rows,
-        stated_step=1.0 if axis.is_index else stated_step,
-        relative_resolution=axis.relative_resolution,
-    )
+    try:
+        base = TimeBase(
+            axis.read,
+            channels.rows,
+            stated_step=1.0 if axis.is_index else stated_step,
+            relative_resolution=axis.relative_resolution,
+        )
+    except StoppedClock as error:
+        if not known_hz:
+            raise TrcError(f"{error}, so it gives no sample rate: give --rate") from error
+        samples.notes.append(f"{error}, so a hole would go unseen")
+        return lay_on_grid(samples, channels, None, given_rate_hz)
     if unit_s is None and not axis.is_index:
         unit_s = _implied_unit_s(samples, base, axis, given_rate_hz)
     if not base.is_measurable:  # the clock hardly ticked, so it tells of neither rate nor holes
@@ -121,10 +127,12 @@ def _interpolated(
 ) -> Samples:
     if unit_s is None:
         raise TrcError("its time or index column steps unevenly, and has no known unit")
+    usual_hz = 1 / base.usual_step / unit_s
     if rate_hz is None:
         raise TrcError(
             f"its time steps are uneven (typically {base.usual_step * unit_s:.3g} s), so it has no"
-            " sample rate: give --rate to interpolate it"
+            f" sample rate: give --rate, of {float(f'{usual_hz:.2g}'):.9g} Hz or more, to"
+            " interpolate it"
         )
     frames_per_unit = unit_s * rate_hz
     origin = float(axis.read(0, 1)[0])
@@ -158,6 +166,11 @@ def _interpolated(
             done = end
 
     samples.notes.append(f"the time steps are uneven: interpolated to {rate_hz:.9g} Hz")
+    if rate_hz < 0.9 * usual_hz:
+        samples.notes.append(
+            f"the rows come at about {usual_hz:.3g} Hz, and whatever they hold above"
+            f" {rate_hz / 2:.9g} Hz now appears below it: a higher --rate is safer"
+        )
     samples.notes += holes.notes(rate_hz)
     return replace(samples, rate_hz=rate_hz, frames=frames, blocks=blocks())
 

@@ -21,7 +21,8 @@ _SECONDS = _prefixed("s sec secs second seconds sekunde sekunden с сек")
 _SECONDS |= {"millis": 1e-3, "micros": 1e-6}
 _SECONDS |= dict.fromkeys(("min", "minute", "minutes", "мин", "хв"), 60.0)
 _SECONDS |= dict.fromkeys(("h", "hour", "hours", "ч"), 3600.0)
-_AMPLITUDES = _prefixed("v volt volts a amp amps ampere amperes в а вольт")
+_VOLTS = _prefixed("v volt volts в вольт")
+_AMPLITUDES = _VOLTS | _prefixed("a amp amps ampere amperes а")
 _HERTZ = {
     prefix + name: size
     for prefix, size in {"": 1.0, "k": 1e3, "m": 1e6, "g": 1e9, "к": 1e3, "м": 1e6}.items()
@@ -43,7 +44,7 @@ _SUFFIXED = re.compile(r"(.*?)(?:\s+in\s+|\s*[,/_ ]\s*|(?<=\d)(?=[mu]?v$))([^\s,
 _NAME_ENDING = re.compile(r"(?<![,/])[ _](?:[ahавс]|min)$")
 
 RATE_KEY = (
-    r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|(?:scan|acquisition)[ _]?rate"
+    r"sampl(?:e|ing)[ _]?(?:rate|freq(?:uency)?)|(?:scan|acquisition|input|adc)[ _]?rate"
     r"|samp_rate|srate|fs|abtastrate"
     r"|частота (?:дискретизации|дискретизації|выборки|опроса)"
 )
@@ -70,6 +71,13 @@ def hertz_in(unit: str) -> float | None:
 def volts_in(unit: str) -> float | None:
     """The size of a unit of voltage in volts, or of current in amperes."""
     return _AMPLITUDES.get(fold(unit))
+
+
+def base_unit(unit: str) -> str:
+    """Any unit of voltage is "V", and of current "A". Another stays as it is written."""
+    if volts_in(unit) is None:
+        return "".join(filter(str.isprintable, unit.strip()[:20]))
+    return "V" if fold(unit) in _VOLTS else "A"
 
 
 def is_unit(text: str) -> bool:

@@ -39,15 +39,15 @@ class Dialect:
         else:
             cells = line.split(self.separator)
         cells = [cell.strip() for cell in cells]
-        if self.splits_at_decimals and _are_halves(halves := _filled(cells)):
+        if self.splits_at_decimals and _are_halves(halves := filled(cells)):
             return [f"{a}.{b}" for a, b in zip(halves[::2], halves[1::2], strict=True)]
         return cells
 
     def kinds(self, cells: list[str]) -> tuple[Kind, ...]:
-        return tuple(kind_of(cell, self.thousands) for cell in _filled(cells))
+        return tuple(kind_of(cell, self.thousands) for cell in filled(cells))
 
 
-def _filled(cells: list[str]) -> list[str]:
+def filled(cells: list[str]) -> list[str]:
     """The cells without the empty ones at the end."""
     length = len(cells)
     while length and not cells[length - 1]:
@@ -75,7 +75,7 @@ def find_dialect(lines: list[str]) -> Dialect:
             chars += len(line)
     separator = max(SEPARATORS, key=lambda each: _score(Dialect(each), sample))
     dialect = Dialect(separator)
-    split = [_filled(dialect.split(line)) for line in sample]
+    split = [filled(dialect.split(line)) for line in sample]
     rows = [row for row in split if row and re.match(r"[+-]?[.,]?\d|$", row[0])] or split
     if rows and all(len(row) == 1 for row in rows):
         return _single_column(lines, [row[0] for row in rows])
@@ -128,7 +128,7 @@ def _has_split_decimals(lines: list[str], rows: list[list[str]]) -> bool | None:
     wholes = [cell for row in rows for cell in row[::2]]
     fractions = [cell for row in rows for cell in row[1::2]]
     names = next((line for line in reversed(lines) if re.search(r"[^\W\d_eE]", line)), "")
-    named_columns = len(_filled(Dialect(",").split(names)))
+    named_columns = len(filled(Dialect(",").split(names)))
     is_padded = any(re.match(r"0\d", cell) for cell in fractions)
     if "-0" in wholes or any(re.search("[eE]", cell) for cell in fractions):
         return True

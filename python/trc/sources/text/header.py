@@ -9,9 +9,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from ...errors import TrcError
-from ..units import INTERVAL_KEY, RATE_KEY, Label, fold, hertz_in, is_unit, seconds_in, volts_in
+from ..units import (
+    INTERVAL_KEY,
+    RATE_KEY,
+    Label,
+    base_unit,
+    fold,
+    hertz_in,
+    is_unit,
+    seconds_in,
+    volts_in,
+)
 from .cells import Kind, kind_of, number_in, unit_of
-from .dialect import BLANKS, SEPARATORS, Dialect
+from .dialect import BLANKS, SEPARATORS, Dialect, filled
 from .layout import Layout
 
 # Settings beside the data stand in its first rows.
@@ -24,8 +34,12 @@ _KEY_UNIT = (
 )
 _TIME_UNIT_KEY = re.compile(r"(?:horizontal|time|h|x)[ _]?units?(?:_label)?\W*")
 _VALUE_UNIT_KEY = re.compile(r"(?:vertical|v|y)?[ _]?unit(?:s|id|_label)?\W*")
+_NAME_KEY = re.compile(
+    r"(?:(?:trace|channel|signal)[ _]?(?:name|title)s?|source|labels?|ch|channel)\W*"
+)
+_DECIMATION = re.compile(r"decimation\W+([1-9]\d{0,8})\W*")
 _LENGTH = re.compile(
-    r"(?:record length|number of data points|^\W*samples)\W+(?:analog:)?"
+    r"(?:record length|number of (?:data points|frames)|^\W*samples)\W+(?:analog:)?"
     r"(\d{1,15}(?:\.\d+)?(?:e\+?\d\d?)?)"
 )
 _UNREADABLE = {
@@ -62,12 +76,15 @@ class Header:
             label = replace(label, unit=unit)
         own_unit = next(filter(None, (unit_of(_cell(row, place)) for row in self._table)), "")
         if own_unit:
-            return replace(label, unit="s" if seconds_in(own_unit) else "V")
+            return replace(label, unit="s" if seconds_in(own_unit) else base_unit(own_unit))
         return label
 
     def title(self, place: int) -> str:
         """A column's name, with any brackets that hold no unit, as in "V(rail)"."""
         text = _cell(self._names, place)
+        if not text:
+            stated = self._settings(_NAME_KEY, place)
+            text = next((name for name in stated if kind_of(name) is Kind.TEXT), "")
         label = Label.parse(text)
         return "".join(filter(str.isprintable, label.name if is_unit(label.unit) else text[:200]))
 
@@ -93,6 +110,11 @@ class Header:
     def rate_hz(self) -> float | None:
         """The rate that the file states, unless it states several."""
         rates_hz = [rate for rate in (*self._rates_in_lines(), *self._rates_in_columns()) if rate]
+        # L-Card's LGraph states the converter's rate, and how many samples make one row.
+        if any(re.match(r"\W*input rate", fold(text)) for text in self._texts):
+            factors = (_DECIMATION.fullmatch(fold(text)) for text in self._texts)
+            factor = next((int(match[1]) for match in factors if match), 1)
+            rates_hz = [rate / factor for rate in rates_hz]
         if not rates_hz or max(rates_hz) > 1.01 * min(rates_hz):
             return None
         # Of a rate and its rounded inverse, the exact one is the shorter.
@@ -134,6 +156,8 @@ class Header:
     def _are_names(self, row: list[str]) -> bool:
         """A setting and its values are not, though a scope may number its channels."""
         cells = [_cell(row, k) for k in self._layout.numbers]
+        if any(kind_of(cell) in (Kind.STAMP, Kind.DATE) for cell in cells):
+            return False
         numbers = [cell for cell in cells if kind_of(cell) is Kind.NUMBER and cell.strip("-")]
         if not numbers:
             return any(cells) and len(row) > self._layout.numbers[-1] - 1
@@ -164,7 +188,10 @@ class Header:
         for row in self._rows:
             for k, cell in enumerate(row[: place or len(row)]):
                 if key.fullmatch(fold(cell)):
-                    own = _cell(row, place) if place else ""
+                    # With no column of times, the key may push each value one place on.
+                    is_pushed = k == 0 and len(filled(row)) == self._layout.width + 1
+                    own = "" if place is None else _cell(row, place + is_pushed)
+                    own = own if place or is_pushed else ""
                     yield (own or _cell(row, k + 1)).rpartition(":")[2].strip()
 
     def _rates_in_lines(self) -> Iterator[float | None]:

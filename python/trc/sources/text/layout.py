@@ -75,10 +75,7 @@ def _usual_kinds(rows: list[list[str]], kinds: list[_Kinds]) -> _Kinds:
 
     body = max(first_cells, key=weight, default=None)
     if body is None or (body[0] is Kind.TEXT and weight(body) < 1):
-        raise TrcError(
-            f"no table of numbers is found in its first {HEAD_LINES:,} lines"
-            " (raw samples need --raw)"
-        )
+        raise TrcError(f"it is text, with no table of numbers in its first {HEAD_LINES:,} lines")
     return body
 
 

@@ -53,13 +53,14 @@ def _narrow_encoding(head: bytes) -> str:
 class Lines:
     """A file's lines, in batches of bounded size. `is_unended` tells of a last one with no end."""
 
-    def __init__(self, stream: IO[bytes], encoding: str) -> None:
+    def __init__(self, stream: IO[bytes], encoding: str, offset: int = 0) -> None:
+        self._offset = offset
         self._stream = stream
         self._encoding = encoding
         self.is_unended = False
 
     def batches(self) -> Iterator[list[str]]:
-        self._stream.seek(0)
+        self._stream.seek(self._offset)
         bytes_decoder = codecs.getincrementaldecoder(self._encoding)("replace")
         decoder = io.IncrementalNewlineDecoder(bytes_decoder, translate=True)
         self.is_unended = False

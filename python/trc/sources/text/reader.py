@@ -13,33 +13,47 @@ import numpy as np
 from ...errors import TrcError
 from .. import limits
 from ..columns import Columns, assign_roles, stored_columns
+from ..holes import with_holes
 from ..inlet import Inlet
 from ..samples import CutOff, Samples, Settings
 from ..timed import Axis, lay_on_grid
-from ..units import seconds_in, volts_in
+from ..units import base_unit, seconds_in, volts_in
 from .cells import number_in
 from .dialect import Dialect, find_dialect
 from .header import Header
+from .labview import Segments, is_labview
 from .layout import HEAD_LINES, Layout, find_layout
 from .lines import Lines
 from .rows import RowParser
 
 _HEAD_CHARS = 1 << 20
+# A few lines after a table are its summary. More may be another table.
+_LONGEST_FOOTER_LINES = 10
 _FLOAT = np.dtype(np.float64)
 
 
 def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
     if settings.variable is not None:
-        raise TrcError("--variable is for MATLAB and .npz files")
+        raise TrcError(
+            "--variable is for files of named arrays, and this is a table: give --channel"
+        )
     limits.check_unpacked_size(inlet.make_seekable())
     lines = Lines(inlet.stream, encoding)
     head = _head(lines)
+    segments = None
+    if is_labview(head):
+        lines = segments = Segments(inlet.stream, encoding)
+        head = _head(lines)
     dialect = find_dialect(head)
     rows = [dialect.split(line) for line in head]
     layout = find_layout(rows, dialect)
     header = Header(head, rows, dialect, layout)
 
     layout = _with_clock_fraction(layout, header, rows[layout.start :])
+    notes = []
+    if segments and (others := segments.other_rate_places):
+        layout = replace(layout, numbers=[k for k in layout.numbers if k not in others])
+        notes.append(f"{len(others)} channel(s) have another Delta_X than the first: not read")
     labels = [header.label(place) for place in layout.numbers]
     has_clock = layout.stamp is not None and settings.time_column != 0
     numbers = _numbers(rows[layout.start :], dialect, layout)
@@ -66,16 +80,21 @@ def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
         table.rows, len(places), _FLOAT, lambda *span: table.read(*span)[:, -len(places) :] * gains
     )
     axis = None
-    if axis_place is not None:
+    if axis_place is not None and not (segments and segments.starts_again):
         axis = Axis(lambda *span: table.read(*span)[:, 0], time_unit, roles.axis_is_index)
 
     samples = Samples("text", header.rate_hz(), len(places), None, ())
     samples.names = [header.title(place) for place in places]
+    samples.units = [base_unit(unit) for unit in units]
     samples.start = parser.clock.start if parser.clock else None
-    samples.notes = list(_notes(parser, header.stated_rows(), has_axis=axis is not None))
+    samples.notes = [*notes, *_notes(parser, header.stated_rows(), has_axis=axis is not None)]
     if header.ends_with_damaged_row():
         samples.notes.append("the line above the table looks like a damaged row: skipped")
+    if segments:
+        samples.rate_hz, samples.start = segments.rate_hz() or samples.rate_hz, segments.start
     samples = lay_on_grid(samples, channels, axis, settings.rate)
+    if segments and axis is None and (rate_hz := settings.rate or samples.rate_hz):
+        samples = with_holes(samples, segments.holes, rate_hz)
     if body.cut_line:
         samples.fail_at_end(CutOff(f"it ends within line {body.cut_line}"))
     return samples
@@ -168,6 +187,11 @@ def _notes(parser: RowParser, stated_rows: int | None, has_axis: bool) -> Iterat
         yield (
             f"{parser.interruptions.count} line(s) within the table are not data, the first"
             f" being line {parser.interruptions.first_line}: {outcome}"
+        )
+    if parser.footer.count > _LONGEST_FOOTER_LINES:
+        yield (
+            f"the {parser.footer.count} lines from line {parser.footer.first_line} on do not"
+            " continue the table: not read"
         )
     if stated_rows is not None and parser.rows < stated_rows:
         yield f"it may be cut off: it has {parser.rows} of the {stated_rows} rows that it states"

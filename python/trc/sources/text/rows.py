@@ -54,6 +54,11 @@ class RowParser:
         self.bad_values = Tally()
         self.interruptions = Tally()
 
+    @property
+    def footer(self) -> Tally:
+        """The lines of text since the last values."""
+        return self._recent_text
+
     def parse(self, lines: list[str], first_line: int) -> np.ndarray:
         """`first_line` is the number of the first of the lines, for messages."""
         rows = self._parse_plain(lines)
