@@ -26,6 +26,8 @@ RECIPES = {
     "video.mp4": f"{PICTURE} -c:v mpeg4",
     "video.mkv": f"{PICTURE} -c:v mpeg4 -c:a pcm_s24le",
     "video.ts": f"{PICTURE} -r 25 -c:a ac3",
+    "video.flv": PICTURE,
+    "video.mpg": f"{PICTURE} -r 25",
     "video.ogv": PICTURE,
     "two.mka": "-filter_complex [0]volume=0.5[half] -map 0 -map [half] -c:a flac",
     "gap.mka": "-af aselect=not(between(t\\,0.5\\,1)) -c:a pcm_s16le",

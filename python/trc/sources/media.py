@@ -106,8 +106,9 @@ def _container(stream: IO[bytes]) -> Any:
 
     try:
         # With no protocol allowed, a playlist cannot make FFmpeg open other files or addresses.
+        # Given as `options`, this would crash PyAV 10 on a format whose header lists no streams.
         options = {"protocol_whitelist": "none"}
-        return av.open(_Nameless(stream), "r", options=options, metadata_errors="replace")
+        return av.open(_Nameless(stream), "r", container_options=options, metadata_errors="replace")
     except av.FFmpegError as error:
         stream.seek(4)
         if stream.read(4) == b"ftyp":
