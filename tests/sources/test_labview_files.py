@@ -69,3 +69,9 @@ def test_a_channel_of_another_rate_is_left_out(tmp_path):
     path.write_text(path.read_text().replace("0.000500\t0.000500", "0.000500\t0.001000"))
     result = read(path)
     assert result.recording.channel_names == ["Rail"] and "another Delta_X" in result.notes
+
+
+def test_brackets_in_a_name_do_not_hide_the_unit(tmp_path):
+    path = measurement(tmp_path, [0])
+    path.write_text(path.read_text().replace("Rail", "Rail (Filtered)").replace("Volts", "mV"))
+    np.testing.assert_allclose(read(path).volts, VOLTS / 1000, atol=1e-9)

@@ -7,7 +7,7 @@ import subprocess
 import numpy as np
 import pytest
 import soundfile
-from reading import holes_in, piped, read, read_until_error, refused
+from reading import holes_in, noise, piped, read, read_until_error, refused
 
 RATE, SECONDS = 48000, 2
 TONES_HZ = (420, 780)
@@ -123,6 +123,17 @@ def test_a_cut_off_file_yields_what_it_holds_and_then_says_so(made, tmp_path, na
     held = read_until_error(path, "cut off")
     assert len(held) > 0.4 * RATE * SECONDS
     np.testing.assert_array_equal(held, read(made / name).volts[: len(held)])
+
+
+@pytest.mark.parametrize("subtype", ["VORBIS", "OPUS"])
+def test_a_damaged_ogg_page_is_a_hole(tmp_path, subtype):
+    soundfile.write(tmp_path / "a.ogg", noise(6 * 16000), 16000, subtype)
+    assert read(tmp_path / "a.ogg").recording.format == f"OGG {subtype}"
+    data = bytearray((tmp_path / "a.ogg").read_bytes())
+    data[len(data) // 2] ^= 1
+    result = read(copied(tmp_path, data))
+    assert len(holes_in(result.volts)) == 1
+    assert len(result.volts) / result.recording.rate == pytest.approx(6, abs=0.05)
 
 
 def test_a_refusal_names_the_cause(made, tmp_path):

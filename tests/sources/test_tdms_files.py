@@ -28,6 +28,16 @@ def saved(tmp_path, *segments):
     return tmp_path / "a.tdms"
 
 
+def text(string, order="<"):
+    return struct.pack(order + "I", len(string)) + string.encode()
+
+
+def packed(tmp_path, contents, metadata, data, order="<"):
+    lead = struct.pack(order + "IQQ", 4713, len(metadata + data), len(metadata))
+    (tmp_path / "a").write_bytes(b"TDSm" + struct.pack("<I", contents) + lead + metadata + data)
+    return tmp_path / "a"
+
+
 @pytest.fixture(params=["whole chunks", "split chunks"], autouse=True)
 def chunks(request, monkeypatch):
     if request.param == "split chunks":
@@ -115,18 +125,42 @@ def test_a_cut_off_file_yields_what_it_holds_and_then_says_so(tmp_path):
 @pytest.mark.parametrize("order", "<>")
 @pytest.mark.parametrize("is_interleaved", [False, True])
 def test_several_chunks_interleaved_or_big_endian(tmp_path, order, is_interleaved):
-    def text(string):
-        return struct.pack(order + "I", len(string)) + string.encode()
-
     metadata = struct.pack(order + "I", 2)
     for name in "ab":
-        metadata += text(f"/'Run'/'{name}'") + struct.pack(order + "IIIQI", 20, 9, 1, 1000, 1)
-        metadata += text("wf_increment") + struct.pack(order + "Id", 10, 2e-4)
+        metadata += text(f"/'Run'/'{name}'", order) + struct.pack(
+            order + "IIIQI", 20, 9, 1, 1000, 1
+        )
+        metadata += text("wf_increment", order) + struct.pack(order + "Id", 10, 2e-4)
     parts = np.split(VOLTS.astype(order + "f4"), 3)
     data = b"".join((part if is_interleaved else part.T).tobytes() for part in parts)
     contents = 0b1110 | is_interleaved << 5 | (order == ">") << 6
-    lead = struct.pack(order + "IQQ", 4713, len(metadata + data), len(metadata))
-    (tmp_path / "a").write_bytes(b"TDSm" + struct.pack("<I", contents) + lead + metadata + data)
-    result = read(tmp_path / "a")
+    result = read(packed(tmp_path, contents, metadata, data, order))
     assert result.recording.rate == 5000
     np.testing.assert_allclose(result.volts, VOLTS, atol=1e-6)
+
+
+def test_bytes_after_the_last_segment_are_mentioned(tmp_path):
+    path = saved(tmp_path, [channel("u", VOLTS[:, 0], **TIMED)])
+    os.truncate(path, path.stat().st_size + 5000)
+    result = read(path)
+    assert len(result.volts) == len(VOLTS) and "last 5000 bytes" in result.notes
+
+
+def test_daqmx_raw_counts_are_scaled_by_their_polynomial(tmp_path):
+    counts = (VOLTS * 30000).astype("<i2")
+    properties = [
+        text("wf_increment") + struct.pack("<Id", 10, 2e-4),
+        text("NI_Number_Of_Scales") + struct.pack("<II", 7, 2),
+        text("NI_Scale[1]_Scale_Type") + struct.pack("<I", 0x20) + text("Polynomial"),
+        text("NI_Scale[1]_Polynomial_Input_Source") + struct.pack("<II", 7, 0),
+        text("NI_Scale[1]_Polynomial_Coefficients_Size") + struct.pack("<II", 7, 2),
+        text("NI_Scale[1]_Polynomial_Coefficients[0]") + struct.pack("<Id", 10, 0.1),
+        text("NI_Scale[1]_Polynomial_Coefficients[1]") + struct.pack("<Id", 10, 3e-4),
+    ]
+    metadata = struct.pack("<I", 2)
+    for k in range(2):  # one scaler of int16 at byte 2 k of one buffer, whose rows have 4 bytes
+        index = struct.pack("<IIIQ", 0x1269, 0xFFFFFFFF, 1, 1000)
+        index += struct.pack("<8I", 1, 3, 0, 2 * k, 0, 0, 1, 4)
+        metadata += text(f"/'Task'/'ai{k}'") + index + struct.pack("<I", 7) + b"".join(properties)
+    path = packed(tmp_path, 0b10101110, metadata, counts.tobytes())
+    np.testing.assert_allclose(read(path).volts, 0.1 + 3e-4 * counts, atol=1e-5)

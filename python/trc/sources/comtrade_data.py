@@ -83,7 +83,7 @@ def read_table(inlet: Inlet, data: IO[bytes], configuration: Any) -> Table:
         lambda *span: column(1, *span) * (configuration.timemult or 1),
         "ns" if configuration.time_base < 1e-7 else "us",
     )
-    lacks_rows = max(rows, last) < stated_rows
+    lacks_rows = max(rows, last - first[0] + 1) < stated_rows
     return Table(rows, numbers, times, lambda *span: stored.read(*span)[:, 2:], lacks_rows, notes)
 
 

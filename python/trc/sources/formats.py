@@ -111,7 +111,8 @@ def _read(inlet: Inlet, settings: Settings) -> Samples:
     if sigmf_files.is_sigmf(inlet.path):
         _refuse_table_settings(settings)
         return sigmf_files.open_sigmf(inlet, settings)
-    if settings.time_column is None and comtrade_files.is_comtrade(inlet):
+    is_table = suffix == ".dat" and settings.time_column is not None
+    if not is_table and comtrade_files.is_comtrade(inlet):
         _refuse_table_settings(settings)
         return comtrade_files.open_comtrade(inlet, settings)
     if media.has_media_signature(head):

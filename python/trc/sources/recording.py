@@ -35,8 +35,8 @@ class Recording:
         rate: samples a second on each channel, in Hz.
         channels: how many there are. A time or index column is none.
         channel_names: what the file calls each, or an empty string.
-        channel_units: "V" or "A" where the file says which, another unit as the file writes it,
-            or an empty string. Prefixes such as milli are applied to the samples.
+        channel_units: "V" or "A" where the file says which, or else an empty string.
+            Prefixes such as milli are applied to the samples.
         frames: samples on each channel, holes included; None when not known in advance.
         full_scale: the volts at which an integer format clips; None for other formats.
         start: the `datetime` of the first sample, or only its `time` of day; None if not stated.

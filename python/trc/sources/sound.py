@@ -12,15 +12,14 @@ import numpy as np
 
 from ..errors import TrcError
 from . import limits
-from .inlet import Inlet, pieces_of
+from .inlet import Inlet
 from .media import open_media
+from .ogg import outline
 from .samples import CutOff, Samples, largest_sample
 
 COMPANDED_FULL_SCALE = {"ULAW": 32124 / 32768, "ALAW": 32256 / 32768}
 _SIGNATURES: tuple[bytes, ...] = (b"fLaC", b"OggS", b"FORM", b".snd", b"caff", b"riff", b"NIST_1A")
 _SIGNATURES += (b"dns.", b"\x64\xa3\x03\0", b"\x64\xa3\x02\0", b"Creative Voice")
-_OGG_FIRST_PAGE = b"OggS\0\2"
-_LARGEST_OGG_PAGE_BYTES = 1 << 16
 # Headers and tags are seldom longer.
 _LARGEST_HEADER_BYTES = 1 << 14
 _SAMPLE_BYTES = {"FLOAT": 4, "DOUBLE": 8, "ULAW": 1, "ALAW": 1}
@@ -41,11 +40,11 @@ def has_sound_signature(head: bytes) -> bool:
 
 
 def open_sound(inlet: Inlet) -> Samples:
-    """With libsndfile, or else with FFmpeg: for other codecs, and for several streams in an Ogg."""
+    """With libsndfile, or else with FFmpeg: for other codecs, and an Ogg that is not plain."""
     inlet.make_seekable()
-    streams, is_ended = _ogg_outline(inlet) if inlet.head.startswith(b"OggS") else (1, True)
+    is_plain, is_ended = outline(inlet.stream) if inlet.head.startswith(b"OggS") else (True, True)
     try:
-        samples = open_media(inlet) if streams > 1 else open_with_libsndfile(inlet)
+        samples = open_with_libsndfile(inlet) if is_plain else open_media(inlet)
     except UnknownSound:
         if len(inlet.head) < _SHORTEST_HEADER_BYTES:
             raise
@@ -53,20 +52,6 @@ def open_sound(inlet: Inlet) -> Samples:
     if not is_ended:
         samples.fail_at_end(CutOff("its last Ogg page is missing"))
     return samples
-
-
-def _ogg_outline(inlet: Inlet) -> tuple[int, bool]:
-    """How many streams begin, and whether the last page is whole and ends one (RFC 3533)."""
-    count, tail = 0, b""
-    for piece in pieces_of(inlet.stream):
-        count += (tail[1 - len(_OGG_FIRST_PAGE) :] + piece).count(_OGG_FIRST_PAGE)
-        tail = (tail + piece)[-_LARGEST_OGG_PAGE_BYTES:]
-    inlet.stream.seek(0)
-    page = tail[tail.rfind(b"OggS\0") :]
-    if len(page) < 27:
-        return count, False
-    flags, lengths = page[5], page[27:][: page[26]]
-    return count, bool(flags & 4) and len(page) >= 27 + page[26] + sum(lengths)
 
 
 def open_with_libsndfile(inlet: Inlet) -> Samples:

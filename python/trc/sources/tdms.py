@@ -17,9 +17,9 @@ from . import limits
 from .arrays import Variable, listed, samples_of
 from .columns import Columns
 from .holes import CLOCK_SLACK_S, Stamps, with_holes
-from .inlet import Inlet
+from .inlet import Inlet, pieces_of
 from .samples import CutOff, Samples, Settings, to_unit_range
-from .tdms_segments import Run, runs_of, split_long_chunks
+from .tdms_segments import Run, runs_of, segments_end, split_long_chunks
 from .units import Label, seconds_in, volts_in
 
 SIGNATURES = (b"TDSm", b"TDSh")
@@ -33,7 +33,12 @@ def open_tdms(inlet: Inlet, settings: Settings) -> Samples:
 
     if inlet.head.startswith(b"TDSh"):
         raise TrcError(f"it is only the index of a TDMS file: give {inlet.path.stem}.tdms")
-    inlet.make_seekable()
+    size = inlet.make_seekable()
+    end = segments_end(inlet.stream, size)
+    inlet.stream.seek(0)
+    if end < size:  # npTDMS would refuse it all
+        inlet.stream = inlet.unpack(pieces_of(inlet.stream))
+        inlet.stream.truncate(end)
     with _library() as remarks:
         file = nptdms.TdmsFile.open(inlet.stream)
         split_long_chunks(file)
@@ -62,6 +67,8 @@ def open_tdms(inlet: Inlet, settings: Settings) -> Samples:
     samples.start = _as_start(stamps[0] if stamps else runs[0].start)
     if len(chosen) == samples.channels and samples.rate_hz:  # with no column of times
         samples = with_holes(samples, list(_hole_places(runs, samples.rate_hz)), samples.rate_hz)
+    if end < size:
+        samples.notes.append(f"the last {size - end} bytes are no TDMS segment: not read")
     if is_cut_off:
         samples.fail_at_end(CutOff("its last segment was never finished"))
     return samples

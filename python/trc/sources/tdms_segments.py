@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Two things that npTDMS's public calls lack, taken from its index of a file's segments."""
+"""What npTDMS's public calls do not tell of a file's segments, or do with them."""
 
 from __future__ import annotations
 
 import copy
+import struct
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
 
 import numpy as np
 
-_INTERLEAVED = 1 << 5
+_INTERLEAVED, _BIG_ENDIAN = 1 << 5, 1 << 6
+_LEAD_IN_BYTES = 28
 _LONGEST_CHUNK_BYTES = 1 << 22
 
 
@@ -22,6 +24,19 @@ class Run:
     start: np.datetime64 | None = None
     offset_s: float = 0.0
     increment: float | None = None
+
+
+def segments_end(stream: IO[bytes], size: int) -> int:
+    """Where the chain of segments breaks off, as before the zeros of a reserved file's end."""
+    position = 0
+    while position + _LEAD_IN_BYTES <= size:
+        stream.seek(position)
+        lead_in = stream.read(_LEAD_IN_BYTES)
+        if not lead_in.startswith(b"TDSm"):
+            return position
+        length = ">Q" if lead_in[4] & _BIG_ENDIAN else "<Q"
+        position += _LEAD_IN_BYTES + struct.unpack_from(length, lead_in, 12)[0]
+    return min(position, size)
 
 
 def runs_of(stream: IO[bytes], path: str) -> list[Run]:

@@ -74,10 +74,8 @@ def volts_in(unit: str) -> float | None:
 
 
 def base_unit(unit: str) -> str:
-    """Any unit of voltage is "V", and of current "A". Another stays as it is written."""
-    if volts_in(unit) is None:
-        return "".join(filter(str.isprintable, unit.strip()[:20]))
-    return "V" if fold(unit) in _VOLTS else "A"
+    """Any unit of voltage is "V", and any of current "A". Others give an empty string."""
+    return "" if volts_in(unit) is None else "V" if fold(unit) in _VOLTS else "A"
 
 
 def is_unit(text: str) -> bool:

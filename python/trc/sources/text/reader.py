@@ -74,7 +74,11 @@ def open_text(inlet: Inlet, settings: Settings, encoding: str) -> Samples:
         raise TrcError("its table has no values")
     width = len(places) + (axis_place is not None)
     table = stored_columns(file, 0, _FLOAT, (parser.rows, width))
-    units = [labels[k].unit or header.value_unit(layout.numbers[k]) for k in roles.channels]
+    # Brackets in a name may hold something else than a unit.
+    units = [
+        labels[k].unit if volts_in(labels[k].unit) else header.value_unit(layout.numbers[k])
+        for k in roles.channels
+    ]
     gains = np.array([volts_in(unit) or 1.0 for unit in units])
     channels = Columns(
         table.rows, len(places), _FLOAT, lambda *span: table.read(*span)[:, -len(places) :] * gains
