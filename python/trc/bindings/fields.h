@@ -36,7 +36,7 @@ py::object to_python(const T& value)
             const py::handle key = keys[place++];
             dict[key] = to_python(member);
         });
-        return std::move(dict);
+        return dict;
     } else {
         return py::cast(value);
     }
@@ -54,7 +54,7 @@ py::object to_python(const std::vector<T>& values)
     py::list list;
     for (const T& value : values)
         list.append(to_python(value));
-    return std::move(list);
+    return list;
 }
 
 //! (name, value, help) for each setting.
