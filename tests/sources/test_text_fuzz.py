@@ -67,6 +67,14 @@ def test_any_well_formed_table_is_read_exactly(
     np.testing.assert_allclose(result.volts, volts, atol=1e-6)
 
 
+@pytest.mark.parametrize("remarks", ["", "Model X 200\n" * 5, "# 3 probes\n" * 5])
+def test_a_short_table_with_blanks_is_neither_dates_nor_outweighed_by_remarks(path, remarks):
+    path.write_text(remarks + "Time(us) CH1(V)\n0 0.4075\n2500 0.7975\n5000 0.6865\n7500 0.0203\n")
+    result = read(path)
+    assert result.recording.rate == pytest.approx(400)
+    np.testing.assert_allclose(result.volts.ravel(), [0.4075, 0.7975, 0.6865, 0.0203], atol=1e-6)
+
+
 @seeded
 @given(
     make=st.sampled_from(sorted(MAKES)),

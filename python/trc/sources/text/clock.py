@@ -18,6 +18,7 @@ _STAMP = re.compile(
     r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC|(?P<zone_hours>[+-]\d\d):?(?P<zone_minutes>\d\d)?)?",
     re.ASCII,
 )
+_SPACED_DATE = re.compile(r"(19|20)\d\d [01]\d [0-3]\d|[0-3]\d [0-3]\d (19|20)\d\d", re.ASCII)
 _DAY_S = 86_400
 
 
@@ -26,6 +27,8 @@ def is_stamp(cell: str) -> bool:
 
 
 def is_date(cell: str) -> bool:
+    if " " in cell and not re.search("[A-Za-z]", cell):  # "2500 0.7975" is two numbers
+        return _SPACED_DATE.fullmatch(cell) is not None
     return re.fullmatch(_DATE, cell, re.ASCII) is not None
 
 

@@ -62,14 +62,18 @@ def _kind_at(kinds: _Kinds, place: int) -> Kind:
 def _usual_kinds(rows: list[list[str]], kinds: list[_Kinds]) -> _Kinds:
     """The pattern of cells that most rows of data have."""
     first_cells = defaultdict(list)
+    distinct_rows = defaultdict(set)
     for row, pattern in zip(rows, kinds, strict=True):
         if Kind.NUMBER in pattern:
             first_cells[pattern].append(row[0])
+            distinct_rows[pattern].add(tuple(row))
 
     def weight(pattern: _Kinds) -> float:
         cells = first_cells[pattern]
-        # Lines that each begin with another word are settings; a lone time is a row left empty.
+        # Lines that each begin with another word are settings, and so is one remark repeated.
+        # A lone time is a row left empty.
         is_settings = pattern[0] is Kind.TEXT and len(set(cells)) == len(cells)
+        is_settings |= Kind.TEXT in pattern and len(distinct_rows[pattern]) == 1 < len(cells)
         is_bare = len(pattern) == 1 and any(len(other) > 1 for other in first_cells)
         return len(cells) * (0.05 if is_settings else 0.3 if is_bare else 1)
 
