@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import gr, trc
+from gnuradio.grc.core.cache import Cache
 from gnuradio.grc.core.generator import Generator
 from gnuradio.grc.core.platform import Platform
 
@@ -104,7 +105,10 @@ def platform(tmp_path_factory):
     platform = Platform(version=gr.version(), prefs=gr.prefs())
     with pytest.MonkeyPatch.context() as patch:
         cache = tmp_path_factory.mktemp("grc") / "cache.json"
-        patch.setattr("gnuradio.grc.core.Constants.CACHE_FILE", str(cache))
+        # Each release of GNU Radio finds the user's own cache in another way.
+        patch.setattr(
+            "gnuradio.grc.core.platform.Cache", lambda _, **keys: Cache(str(cache), **keys)
+        )
         platform.build_library([str(Path(gr.prefix()) / "share/gnuradio/grc/blocks"), str(FOLDER)])
     return platform
 
