@@ -3,9 +3,12 @@
 
 import os
 import resource
+import shutil
 import signal
 import socket
 import sys
+import types
+from pathlib import Path
 
 import pytest
 
@@ -126,6 +129,36 @@ def test_a_cluster_that_loses_a_worker_midway(expected):
         found = worst_cases(**search, scheduler=cluster.scheduler_address)
     assert found.to_json() == worst_cases(**search, workers=1).to_json()
     assert result.to_json() == expected
+
+
+def test_a_cluster_is_blamed_for_its_own_faults_only(tmp_path, monkeypatch):
+    distributed = pytest.importorskip("distributed")
+    # The same version with one line more, as an edited checkout would give.
+    other = tmp_path / "trc"
+    shutil.copytree(Path(running.__file__).parents[1], other)
+    with (other / "decoding.py").open("a") as source:
+        source.write("# edited\n")
+    preload = f"import gnuradio\ngnuradio.__path__.insert(0, {str(tmp_path)!r})\n"
+    local = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
+
+    only_here = types.ModuleType("only_here")
+    exec("def work(): pass", vars(only_here))
+    monkeypatch.setitem(sys.modules, "only_here", only_here)
+
+    with distributed.LocalCluster(n_workers=1, preload=[preload], **local) as cluster:
+        address = cluster.scheduler_address
+        with pytest.raises(
+            TrcError, match=r"a worker has gr-trc (\S+), build .* this is \1, build"
+        ):
+            error_rates(**JOB, scheduler=address)
+        with pytest.raises(ZeroDivisionError):
+            error_rates(**JOB, scheduler=address, progress=lambda share: 1 / 0)
+        with pools.cluster_pool(address) as pool:
+            with pytest.raises(ValueError, match="invalid literal") as caught:
+                pool.executor.submit(int, "x").result()
+            assert not isinstance(caught.value, TrcError)
+            with pytest.raises(TrcError, match="the cluster failed"):
+                pool.executor.submit(only_here.work).result()
 
 
 def test_a_scheduler_that_is_not_there(monkeypatch):

@@ -10,24 +10,12 @@ import json
 import os
 import zlib
 from collections.abc import Iterator
-from pathlib import Path
 from typing import Any, BinaryIO
 
-from .. import _native
 from ..errors import TrcError
+from .build import BUILD
 
 _MARK = b"gr-trc evaluation checkpoint, build "
-
-
-def _build_digest() -> bytes:
-    """Changes with the receivers and the evaluation: batches of other code must not mix in."""
-    digest = hashlib.sha256()
-    package = Path(__file__).parents[1]
-    patterns = ("evaluation/*.py", "systems/**/*.py", "systems/**/*.yaml", "simulation.py")
-    sources = sorted(path for pattern in patterns for path in package.glob(pattern))
-    for path in [Path(_native.__file__), *sources]:
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16].encode()
 
 
 class Checkpoint:
@@ -36,7 +24,7 @@ class Checkpoint:
     def __init__(self, file: BinaryIO, path: str | os.PathLike[str]) -> None:
         self._file, self._path = file, path
         self._offsets: dict[bytes, int] = {}
-        header = _MARK + _build_digest() + b"\n"
+        header = _MARK + BUILD.encode() + b"\n"
         file.seek(0)
         first = file.readline(len(header))
         if header.startswith(first) and first != header:

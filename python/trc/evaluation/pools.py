@@ -7,13 +7,17 @@ import contextlib
 import logging
 import multiprocessing
 import os
+import pickle
 import signal
 import threading
 import time
+import traceback
 from collections.abc import Callable, Iterator
 from concurrent.futures import CancelledError, Executor, Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from ..errors import TrcError
@@ -63,6 +67,50 @@ def _serve_parent() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
+class _Cluster(Executor):
+    """Tells the cluster's own failures from those of the work, which pass as they are."""
+
+    def __init__(self, executor: Executor, blame: Callable[[], AbstractContextManager[None]]):
+        self._executor, self._blame = executor, blame
+
+    def submit(self, fn: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        future: Future[Any] = Future()
+
+        def settle(remote: Future[tuple[Any, Exception | None]]) -> None:
+            try:
+                with self._blame():
+                    outcome, error = remote.result()
+            except TrcError as failure:
+                error = failure
+            if error is None:
+                future.set_result(outcome)
+            else:
+                future.set_exception(error)
+
+        # A worker that cannot load a task dies of it, and the task never ends. As bytes, the job
+        # is loaded within the task, which then merely fails.
+        job = pickle.dumps(_RunOnLoading(partial(fn, *args, **kwargs)))
+        with self._blame():
+            self._executor.submit(pickle.loads, job).add_done_callback(settle)
+        return future
+
+
+@dataclass(frozen=True)
+class _RunOnLoading:
+    job: Callable[[], Any]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _attempt, (self.job,)
+
+
+def _attempt(job: Callable[[], Any]) -> tuple[Any, Exception | None]:
+    try:
+        return job(), None
+    except Exception as error:
+        error.add_note(f"On a Dask worker:\n{traceback.format_exc()}")
+        return None, error
+
+
 @contextlib.contextmanager
 def cluster_pool(address: str) -> Iterator[Pool]:
     """Dask gives the batches of a lost worker to the others."""
@@ -75,13 +123,26 @@ def cluster_pool(address: str) -> Iterator[Pool]:
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise TrcError(f"cannot reach a Dask scheduler at {address!r}: {error}") from error
 
+    @contextlib.contextmanager
+    def blame() -> Iterator[None]:
+        try:
+            yield
+        except Exception as error:
+            is_lost = isinstance(error, CancelledError | distributed.comm.CommClosedError)
+            if is_lost or client.status != "running":
+                raise TrcError(f"lost the Dask scheduler at {address}") from error
+            raise TrcError(
+                f"the cluster failed; its workers all need this build of gr-trc: {error}"
+            ) from error
+
     last_staffed_s = time.monotonic()
 
     def slots() -> int:
         nonlocal last_staffed_s
-        if client.status != "running":
-            raise CancelledError
-        threads = sum(client.nthreads().values())
+        with blame():
+            if client.status != "running":
+                raise CancelledError
+            threads = sum(client.nthreads().values())
         if threads:
             last_staffed_s = time.monotonic()
         elif time.monotonic() - last_staffed_s > MAX_WITHOUT_WORKERS_S:
@@ -92,15 +153,7 @@ def cluster_pool(address: str) -> Iterator[Pool]:
     log = logging.getLogger("distributed.client")
     was_disabled, log.disabled = log.disabled, True
     try:
-        yield Pool(client.get_executor(pure=False), slots)
-    except (CancelledError, distributed.comm.CommClosedError) as error:
-        raise TrcError(f"lost the Dask scheduler at {address}") from error
-    except TrcError:
-        raise
-    except Exception as error:
-        raise TrcError(
-            f"the cluster failed; its scheduler and workers all need gr-trc: {error}"
-        ) from error
+        yield Pool(_Cluster(client.get_executor(pure=False), blame), slots)
     finally:
         client.close()
         log.disabled = was_disabled

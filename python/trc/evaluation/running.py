@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 
 from .. import _native
 from ..errors import TrcError
+from .build import BUILD
 from .cases import Batch, require_whole
 from .checkpoint import Checkpoint, open_checkpoint
 from .pools import Pool, cluster_pool, local_pool
@@ -23,6 +24,7 @@ MAX_WORKERS = 1024
 _BATCHES_PER_SLOT = 2
 _MAX_WAITING_PER_SLOT = 64
 _POLL_S = 0.5
+_RELEASE = f"{_native.version}, build {BUILD}"
 
 Work = Callable[[Batch[Any]], Any]  # Its outcome is plain data, which JSON keeps exactly.
 
@@ -86,7 +88,7 @@ class _Queue:
     def _begin(self, batch: Batch) -> None:
         kept = self._checkpoint and self._checkpoint.get((self._work.__name__, batch))
         if kept is None:
-            future = self._pool.executor.submit(_run_batch, self._work, batch, _native.version)
+            future = self._pool.executor.submit(_run_batch, self._work, batch, _RELEASE)
             self._running[future] = batch
         else:
             future = Future()
@@ -103,9 +105,12 @@ class _Queue:
         self._report(self._done)
 
 
-def _run_batch(work: Work, batch: Batch, version: str) -> Any:
-    if version != _native.version:
-        raise TrcError(f"a worker has gr-trc {_native.version}, and this is {version}")
+def _run_batch(work: Work, batch: Batch, release: str) -> Any:
+    if release != _RELEASE:
+        raise TrcError(
+            f"a worker has gr-trc {_RELEASE}, and this is {release}:"
+            " install the same wheel or package everywhere, and restart the workers"
+        )
     # The workers fill the cores already, and sums over threads depend on their number.
     with threadpool_limits(1):
         return work(batch)
