@@ -87,10 +87,6 @@ def main():
     finally:
         records = {name: records_of(store) for name, store in stores.items()}
         result.write_text(json.dumps(records, default=str))
-    if hasattr(module, "Qt"):
-        # As Python exits, GNU Radio's Qt sinks may close widgets that are gone, and crash.
-        sys.stdout.flush()
-        os._exit(0)
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import pmt
 from gnuradio import gr
 
 from ..errors import TrcError, check_positive
-from .lifetime import keep_alive
+from .lifetime import guard_the_exit, keep_alive
 
 
 class _Display(gr.basic_block):
@@ -23,6 +23,7 @@ class _Display(gr.basic_block):
         self.message_port_register_in(pmt.intern("records"))
         self.set_msg_handler(pmt.intern("records"), self._receive)
         keep_alive(self)
+        guard_the_exit()
 
     def _receive(self, message: Any) -> None:
         # This is the scheduler's thread; a signal takes the record to Qt's.
