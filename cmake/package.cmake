@@ -36,6 +36,7 @@ set(depends
     python3-numpy
     python3-rich
     python3-scipy
+    python3-soapysdr
     python3-soundfile
     python3-threadpoolctl
     python3-yaml
@@ -51,7 +52,7 @@ CDMA cab signals. A measuring tool, not certified safety equipment.")
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "alsa-utils, python3-av, python3-soapysdr")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "alsa-utils, python3-av")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS gnuradio-dev)
 file(GLOB CPACK_DEBIAN_PACKAGE_CONTROL_EXTRA ${CMAKE_CURRENT_LIST_DIR}/debian/*)
 set(CPACK_DEBIAN_PACKAGE_CONTROL_STRICT_PERMISSION ON)

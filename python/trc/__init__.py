@@ -26,6 +26,7 @@ from .blocks.record_writer import record_writer
 from .blocks.recording_source import recording_source
 from .decoding import Decoder, decode
 from .errors import TrcError
+from .live.block import live_source
 from .simulation import simulate
 from .sources import Recording, open_recording
 from .surveying import Survey, survey
@@ -57,6 +58,7 @@ __all__ = [
     "impulse_estimator",
     "interference_source",
     "lamp",
+    "live_source",
     "min_selector",
     "open_recording",
     "rail_voltage",

@@ -1,11 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A sound card and an SDR without hardware, behind GNU Radio's real audio and Soapy blocks."""
+"""A sound card and an SDR without hardware, behind the real ALSA and SoapySDR."""
 
 import subprocess
 from pathlib import Path
 
 import numpy as np
 
+RTLSDR_MODULES = sorted(Path("/usr/lib").glob("*/SoapySDR/modules*/librtlsdrSupport.so"))
 _CARD = """
 pcm.{name} {{
     type plug
@@ -21,11 +22,13 @@ pcm.{name} {{
 
 
 def build_drivers(folder):
-    """Compile the `replay` Soapy driver and the `faulty` ALSA plugin into a folder."""
+    """Compile the C++ files beside this one into a folder."""
     (folder / "soapy").mkdir()
     for source, library, needs in [
         ("soapy_replay.cc", "soapy/libreplay.so", "-lSoapySDR"),
         ("alsa_faulty.cc", "libfaulty.so", "-lasound"),
+        ("usb_dongle.cc", "libdongle.so", "-lm"),
+        ("zeroing_delete.cc", "libzeroing.so", "-lc"),
     ]:
         compiler = ["c++", "-std=c++17", "-O2", "-shared", "-fPIC", "-DPIC"]
         path = Path(__file__).with_name(source)
@@ -53,6 +56,7 @@ class Bench:
         self.environment = {
             "ALSA_CONFIG_PATH": str(self._config),
             "SOAPY_SDR_PLUGIN_PATH": str(drivers / "soapy"),
+            "SOAPY_SDR_ROOT": str(folder),  # no other driver, which might search the network
         }
 
     def card(self, rate, left, right=None, name="card"):
@@ -61,20 +65,18 @@ class Bench:
         return self.card_reading(path, rate, name)
 
     def card_reading(self, path, rate, name="card"):
-        self._define(_CARD.format(name=name, rate=rate, out="/dev/null", infile=f'infile "{path}"'))
+        self.define(_CARD.format(name=name, rate=rate, out="/dev/null", infile=f'infile "{path}"'))
         return name
 
     def faulty_card(self):
         """A card of 8 kHz only, that overruns after 0.5 s and is unplugged after 1 s."""
-        self._define(
-            f'pcm_type.faulty.lib "{self._drivers}/libfaulty.so"\npcm.faulty.type faulty\n'
-        )
+        self.define(f'pcm_type.faulty.lib "{self._drivers}/libfaulty.so"\npcm.faulty.type faulty\n')
         return "faulty"
 
     def speaker(self, rate, name="speaker"):
         """A card's name, and a function that gives the two channels it has played."""
         path = self.folder / f"{name}.s32"
-        self._define(_CARD.format(name=name, rate=rate, out=path, infile=""))
+        self.define(_CARD.format(name=name, rate=rate, out=path, infile=""))
         return name, lambda: np.fromfile(path, "<i4").reshape(-1, 2) / 2**31
 
     def sdr(self, rate, samples, **arguments):
@@ -84,6 +86,19 @@ class Bench:
         arguments = {"driver": "replay", "file": path, "rate": rate, **arguments}
         return ",".join(f"{key}={value}" for key, value in arguments.items())
 
-    def _define(self, alsa_config):
+    def dongle(self, samples, mixer=0, speed=2):
+        """More environment, under which Debian's RTL-SDR driver finds usb_dongle.cc."""
+        path = self.folder / "aerial.f32"
+        np.asarray(samples, np.float32).tofile(path)
+        modules = self.folder / "rtlsdr"
+        modules.mkdir()
+        (modules / RTLSDR_MODULES[0].name).symlink_to(RTLSDR_MODULES[0])
+        return {
+            "SOAPY_SDR_PLUGIN_PATH": str(modules),
+            "LD_PRELOAD": str(self._drivers / "libdongle.so"),
+            "DONGLE": f"{mixer} {speed} {path}",
+        }
+
+    def define(self, alsa_config):
         with self._config.open("a") as config:
             config.write(alsa_config)

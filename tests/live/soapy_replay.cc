@@ -7,6 +7,7 @@
 //   rate=HZ       the only sample rate that the radio accepts
 //   mixer=HZ      an upconverter's oscillator: two sidebands, leakage, an arbitrary phase
 //   step=HZ       the tuner's resolution
+//   lowest=HZ     the lowest tuning
 //   speed=X       deliver at X times real time (default: as fast as it is read)
 //   overflow=S    lose a quarter of a second here, and say so
 //   end=WHAT      after the file: stall (default), hang, error, crash or repeat
@@ -55,7 +56,7 @@ public:
           d_end(args.count("end") ? args.at("end") : "stall"),
           d_rate_hz(number(args, "rate", 48000)), d_mixer_hz(number(args, "mixer", 0)),
           d_step_hz(number(args, "step", 1)), d_speed(number(args, "speed", 0)),
-          d_overflow_s(number(args, "overflow", INFINITY))
+          d_lowest_hz(number(args, "lowest", 0)), d_overflow_s(number(args, "overflow", INFINITY))
     {
     }
 
@@ -71,7 +72,10 @@ public:
         d_tuned_hz = d_step_hz * std::round(frequency_hz / d_step_hz);
     }
     double getFrequency(int, size_t) const override { return d_tuned_hz; }
-    SoapySDR::RangeList getFrequencyRange(int, size_t) const override { return {{0, 2e9}}; }
+    SoapySDR::RangeList getFrequencyRange(int, size_t) const override
+    {
+        return {{d_lowest_hz, 2e9}};
+    }
 
     void setGain(int, size_t, double gain_db) override { d_gain_db = gain_db; }
     double getGain(int, size_t) const override { return d_gain_db; }
@@ -138,7 +142,7 @@ private:
 
     const std::vector<float> d_samples;
     const std::string d_end;
-    const double d_rate_hz, d_mixer_hz, d_step_hz, d_speed;
+    const double d_rate_hz, d_mixer_hz, d_step_hz, d_speed, d_lowest_hz;
     double d_overflow_s;
     double d_tuned_hz = 0, d_gain_db = 0;
     size_t d_position = 0;

@@ -148,3 +148,26 @@ def test_the_plot_keeps_its_span_and_leaves_gaps(application):
         send(["not a record", *records], lambda: curve.xData is not None and curve.xData[-1] == 5)
     np.testing.assert_array_equal(curve.xData, [2, 3, 4, 5])
     np.testing.assert_array_equal(curve.yData, [7, np.nan, np.nan, 10])
+
+
+def test_a_live_source_ends_restrictive_when_its_input_is_lost(bench):
+    volts = trc.simulate(5, 8000, carrier=420, modulation=8, amplitude=0.2, noise=0.01)
+    radio = bench.sdr(8000, volts, end="crash")
+    source = trc.live_source(sdr=radio, scale=2, output_rate=5000, timeout=30)
+    receiver, store = (
+        trc.receiver(5000, carrier=420, modulation=8, level=0.1),
+        blocks.vector_sink_f(),
+    )
+    graph = gr.top_block()
+    graph.connect(source, receiver, store)
+    graph.run()
+    records = [pmt.to_python(tag.value) for tag in store.tags()]
+    assert (records[3]["state"], records[-1]["state"]) == ("clear", "occupied")
+    assert records[3]["amplitude"] == pytest.approx(0.2, rel=0.02)
+    assert "input lost" in source.error
+
+
+@pytest.mark.parametrize("keywords", [{}, {"audio": "a", "sdr": "b"}, {"audio": "a", "gain": 0}])
+def test_a_live_source_takes_one_kind_of_input(keywords):
+    with pytest.raises(trc.TrcError, match="either audio, or sdr"):
+        trc.live_source(**keywords)

@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The device layer, through GNU Radio's real audio and Soapy blocks."""
+"""The device layer, through the real ALSA and SoapySDR."""
 
 import time
 from contextlib import closing
+from fractions import Fraction
 
 import numpy as np
 import pytest
+from gnuradio import trc
 
 from gnuradio.trc.errors import TrcError
 from gnuradio.trc.live.capture import Capture
+from gnuradio.trc.live.card import resampled_with_clipping
 from gnuradio.trc.live.devices import Sdr, SoundCard
 from gnuradio.trc.live.playback import play
 
@@ -96,7 +99,7 @@ def test_an_overflow_becomes_a_gap_of_its_own_length(bench):
 @pytest.mark.parametrize(
     ("settings", "cause"),
     [
-        ({"rate": 96_000}, "Unsupported sample rate"),
+        ({"rate": 96_000}, "sample rate of 96000 is outside its range of 48000 Hz"),
         ({"gain": 90}, "gain of 90 is outside its range of 0 to 40"),
         ({"offset": 5e9}, "tuning of .* outside its range"),
         ({"tune": 1e6}, "outside the rail's"),
@@ -114,14 +117,42 @@ def test_a_missing_card_is_named(bench):
         Capture(SoundCard("absent"))
 
 
-def test_a_card_is_never_run_at_another_rate_than_asked(bench):
-    with pytest.raises(TrcError, match="no rate of 48000 Hz; the nearest is 8000 Hz"):
-        Capture(SoundCard(bench.faulty_card(), 48_000))
+@pytest.mark.parametrize(("own_hz", "rate_hz"), [(48_000, 8000), (44_100, 8000), (16_000, 48_000)])
+def test_nothing_folds_when_a_card_behind_plug_lacks_the_rate(bench, own_hz, rate_hz):
+    """ALSA's own resampling would put 7580 Hz on 420 Hz, and make an image at 15,420 Hz."""
+    card = bench.card(own_hz, tone(580, 2, own_hz) + tone(7580, 2, own_hz) * (rate_hz < own_hz))
+    volts, found_hz, _ = take(SoundCard(card, rate_hz), 1)
+    assert found_hz == rate_hz
+    middle = slice(rate_hz // 10, rate_hz)
+    np.testing.assert_allclose(volts[middle], tone(580, 1, rate_hz)[middle], atol=1e-4)
+
+
+def test_a_card_runs_at_its_own_rate_unless_told(bench):
+    with closing(Capture(SoundCard(bench.card(44_100, np.zeros(1))))) as capture:
+        assert capture.rate_hz == 44_100
+
+
+@pytest.mark.parametrize("rate_hz", [8000, 11_025, 96_000])
+def test_clipping_stays_visible_after_resampling(rate_hz):
+    volts = np.clip(10 * tone(9000, 2) + tone(420, 2), -1, 1).astype(np.float32)
+    volts[RATE:] /= 2
+    blocks = resampled_with_clipping(np.array_split(volts, 77), Fraction(rate_hz, RATE))
+    settings = {"carrier": 420, "modulation": 8, "level": 0.05, "full_scale": 1}
+    clipped, fine = trc.decode(np.concatenate(list(blocks)), rate_hz, **settings)
+    assert clipped.reason == "clipping" != fine.reason
+
+
+def test_a_resampler_in_the_configuration_is_refused(bench):
+    card = bench.card(RATE, np.zeros(1))
+    bench.define(f"pcm.slowed {{ type rate; slave {{ pcm {card}; rate {RATE} }} }}\n")
+    with pytest.raises(TrcError, match="configuration resamples"):
+        Capture(SoundCard("slowed", 8000))
 
 
 def test_a_card_has_only_its_own_channels(bench):
-    with pytest.raises(TrcError, match="there is no channel 3"):
-        Capture(SoundCard(bench.faulty_card(), 8000, channel=3))
+    for card in (bench.faulty_card(), bench.card(RATE, np.zeros(1))):
+        with pytest.raises(TrcError, match="there is no channel 3"):
+            Capture(SoundCard(card, channel=3))
 
 
 def test_a_card_that_overruns_and_is_unplugged(bench):
@@ -154,6 +185,13 @@ def test_playing_reaches_both_channels_to_the_last_sample(bench):
     play(np.array_split(volts, 3), SoundCard(name), scale=0.2)
     for channel in played().T:
         np.testing.assert_allclose(channel[: len(volts)], volts / 0.2, atol=1e-6)
+
+
+def test_playing_at_a_rate_that_the_card_lacks_makes_no_images(bench):
+    name, played = bench.speaker(RATE)
+    play([tone(2580, 1, 8000)], SoundCard(name, 8000))
+    middle = slice(RATE // 10, RATE // 2)
+    np.testing.assert_allclose(played()[middle, 0], tone(2580)[middle], atol=1e-4)
 
 
 def test_a_signal_that_would_clip_is_not_played(bench):

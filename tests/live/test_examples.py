@@ -62,7 +62,7 @@ def run_script(script, folder, variables, *options):
 
 
 @pytest.mark.parametrize("example", [path.stem for path in EXAMPLES])
-def test_an_example_runs_and_receives_its_signal(example, scripts, desktop, bench, volts):
+def test_an_example_runs_and_receives_its_signal(example, scripts, desktop, bench, drivers, volts):
     soundfile.write(bench.folder / "recording.wav", volts, RATE, "FLOAT")
     bench.card(RATE, volts, name="default")
     options = []
@@ -70,7 +70,9 @@ def test_an_example_runs_and_receives_its_signal(example, scripts, desktop, benc
         radio = bench.sdr(RATE, volts, mixer=125e6).removeprefix("driver=")
         options = ["--driver", radio, "--sdr-rate", str(RATE), "--offset", "125e6"]
 
-    records = run_script(scripts / f"{example}.py", bench.folder, desktop, *options)
+    # So it must also end without touching a widget that Qt has deleted.
+    variables = desktop | {"LD_PRELOAD": str(drivers / "libzeroing.so")}
+    records = run_script(scripts / f"{example}.py", bench.folder, variables, *options)
     assert any(record.get(field) in good for record in records for field, good in RECEIVED.items())
 
 

@@ -138,9 +138,7 @@ def listen(
 
         publisher = None if publish is None else keep(Publisher(publish))
         capture = keep(Capture(device, scale=scale, timeout=timeout))
-        # A radio clips before its band is cut out, where the receiver cannot see it.
-        full_scale = scale if isinstance(device, SoundCard) else None
-        monitor = Monitor(capture, circuits, full_scale, report)
+        monitor = Monitor(capture, circuits, capture.full_scale, report)
         recorder = keep(Recorder(record, capture.rate_hz, force=force)) if record else None
         is_labelled = len(circuits) > 1
         printer = Printer(

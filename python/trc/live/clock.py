@@ -38,9 +38,14 @@ class SampleClock:
         self._stamped_s = -math.inf
         self.lag_s = 0.0
 
-    def observe(self, position_s: float, *, backlog: bool = False) -> None:
-        """Note that the input has just arrived up to here; `backlog` if more is waiting."""
-        now_s = self._steady_s()
+    def observe(
+        self, position_s: float, arrived_s: float | None = None, *, backlog: bool = False
+    ) -> None:
+        """Note that the input had arrived up to here at a steady time, or has just now.
+
+        `backlog` says that it was kept waiting.
+        """
+        now_s = self._steady_s() if arrived_s is None else arrived_s
         creep_s = _SLEW * (now_s - self._arrived_s)
         self._origin_s = min(now_s - position_s, self._origin_s + creep_s)
         self._arrived_s = now_s

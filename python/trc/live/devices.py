@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Sound cards and SDRs: their settings, and how to open each with GNU Radio's own blocks."""
+"""Sound cards and SDRs: their settings, and which there are."""
 
 from __future__ import annotations
 
@@ -12,37 +12,35 @@ from typing import Any
 from ..errors import TrcError
 
 AUDIO_RATE_HZ = 48_000
-BUFFER_S = 1.0  # of input, held for a receiver that is busy
 _AUDIO_RATES_HZ = (1_000, 768_000)
 HIGHEST_SDR_RATE_HZ = 20e6
-# Tried in turn: low rates are cheap, and radios make round ones exactly.
-_SDR_RATES_HZ = (48e3, 96e3, 192e3, 250e3, 1e6, 2e6)
 # ALSA lists these filters among its devices.
 _NO_INPUTS = {"null", "lavrate", "samplerate", "speexrate", "speex", "upmix", "vdownmix"}
 
 
 @dataclass(frozen=True)
 class Opened:
-    """An open device: its block, the ports to connect, and what it was really set to."""
+    """What an open device gives or takes."""
 
-    block: Any
-    ports: int
-    port: int
     rate_hz: float
+    details: str = ""  # how it was really set, in words
     center_hz: float | None = None  # complex samples only: the rail frequency at their 0 Hz
 
 
 @dataclass(frozen=True)
 class SoundCard:
-    """An ALSA device, such as `plughw:1`. `channel` counts from 1; `rate` is in Hz."""
+    """An ALSA device, such as `plughw:1`. `channel` counts from 1.
+
+    `rate` is in Hz; None is the card's nearest to 48 kHz.
+    """
 
     name: str
-    rate: float = AUDIO_RATE_HZ
+    rate: float | None = None
     channel: int = 1
 
     def __post_init__(self) -> None:
         low_hz, high_hz = _AUDIO_RATES_HZ
-        if not low_hz <= self.rate <= high_hz or self.rate != round(self.rate):
+        if self.rate is not None and (not low_hz <= self.rate <= high_hz or self.rate % 1):
             raise TrcError(
                 f"a sound card's rate is a whole number from {low_hz} to {high_hz} Hz,"
                 f" not {self.rate:g}"
@@ -51,26 +49,6 @@ class SoundCard:
 
     def __str__(self) -> str:
         return f"sound card '{self.name}'"
-
-    def open_input(self) -> Opened:
-        from gnuradio import audio
-
-        block = audio.source(round(self.rate), self.name, True)
-        return self._opened(block, block.output_signature())
-
-    def open_output(self) -> Opened:
-        from gnuradio import audio
-
-        block = audio.sink(round(self.rate), self.name, True)
-        return self._opened(block, block.input_signature())
-
-    def _opened(self, block: Any, signature: Any) -> Opened:
-        max_count = signature.max_streams()
-        if self.channel > max_count:
-            raise TrcError(f"it has {max_count} channel(s), so there is no channel {self.channel}")
-        # Opened with one port, a stereo card would average its channels.
-        ports = max(min(2, max_count), signature.min_streams(), self.channel)
-        return Opened(block, ports, self.channel - 1, self.rate)
 
 
 @dataclass(frozen=True)
@@ -105,62 +83,18 @@ class Sdr:
     def __str__(self) -> str:
         return f"SDR '{self.name}'"
 
-    def open_input(self) -> Opened:
-        from gnuradio import soapy
-
-        block = soapy.source(self.name, "fc32", self.channel, "", "", [""], [""])
-        port = self.channel - 1
-        if self.antenna is not None:
-            block.set_antenna(port, self.antenna)
-        wanted_hz = self.rate or _lowest_rate_hz(block.get_sample_rate_range(port))
-        block.set_sample_rate(port, wanted_hz)
-        rate_hz = block.get_sample_rate(port)
-
-        tune_hz = self._tuning_hz(rate_hz)
-        _check_range(
-            block.get_frequency_range(port),
-            tune_hz,
-            "tuning",
-            "Hz: give an upconverter's offset, or switch on direct sampling",
-        )
-        block.set_frequency(port, tune_hz)
-
-        # Levels are in volts, so the gain must stay where it was when they were calibrated.
-        if block.has_gain_mode(port):
-            block.set_gain_mode(port, False)
-        if self.gain is not None:
-            _check_range([block.get_gain_range(port)], self.gain, "gain", "dB")
-            block.set_gain(port, self.gain)
-        return Opened(block, self.channel, port, rate_hz, block.get_frequency(port) - self.offset)
-
-    def _tuning_hz(self, rate_hz: float) -> float:
-        if self.tune is not None:
-            return self.tune
-        # A tuner has a spike and most noise at its centre; put that below the rail's band.
-        return self.offset - rate_hz / 16 if self.offset else 0.0
-
 
 def _check_channel(channel: int) -> None:
     if not 1 <= channel <= 64:
         raise TrcError(f"channel counts from 1 to 64, so it cannot be {channel}")
 
 
-def _within(ranges: list[Any], value: float) -> bool:
-    return any(span.minimum() <= value <= span.maximum() for span in ranges)
-
-
-def _check_range(ranges: list[Any], value: float, setting: str, unit: str) -> None:
-    if ranges and not _within(ranges, value):
-        spans = ", ".join(f"{span.minimum():.10g} to {span.maximum():.10g}" for span in ranges)
-        raise TrcError(f"a {setting} of {value:.10g} is outside its range of {spans} {unit}")
-
-
-def _lowest_rate_hz(ranges: list[Any]) -> float:
-    offered = [rate_hz for rate_hz in _SDR_RATES_HZ if _within(ranges, rate_hz)]
-    offered = offered or sorted(span.maximum() for span in ranges)
-    if not offered:
-        raise TrcError("it lists no sample rates")
-    return float(next((rate_hz for rate_hz in offered if rate_hz >= _SDR_RATES_HZ[0]), offered[-1]))
+def import_soapy() -> Any:
+    try:
+        import SoapySDR
+    except ImportError:
+        raise TrcError("SDRs need SoapySDR for Python (Debian: python3-soapysdr)") from None
+    return SoapySDR
 
 
 def list_sound_cards() -> list[tuple[str, str]]:
@@ -183,14 +117,8 @@ def list_sound_cards() -> list[tuple[str, str]]:
 
 def list_sdrs() -> list[tuple[str, str]]:
     """The arguments that select each SoapySDR device, and its description."""
-    try:
-        import SoapySDR
-    except ImportError:
-        raise TrcError(
-            "listing SDRs needs SoapySDR for Python (Debian: python3-soapysdr)"
-        ) from None
     radios = []
-    for found in map(dict, SoapySDR.Device.enumerate()):
+    for found in map(dict, import_soapy().Device.enumerate()):
         keys = [key for key in ("driver", "serial", "device_id") if found.get(key)]
         radios.append((",".join(f"{key}={found[key]}" for key in keys), found.get("label", "")))
     return radios

@@ -1,70 +1,111 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The process that holds a device: a flowgraph between GNU Radio's source or sink and a pipe.
+"""The process that holds a device. `driver.Driver` starts it, and is the only one to speak to it.
 
-`driver.Driver` starts it, and is the only one to speak to it. Standard input brings the request,
-then one byte as the order to start, then its end as the order to stop. Standard output takes one
-reply. Standard error takes whatever the libraries print.
+It gets the device's settings, and answers with `Opened` or a `Failure`. An input then waits for
+the order to start, and sends its samples until the link closes. An output plays what it gets, and
+after an empty block says that it has played all.
 """
 
 from __future__ import annotations
 
+import contextlib
+import math
 import os
-import pickle
+import queue
+import select
+import socket
 import sys
 import threading
 import time
+from collections.abc import Iterator
 
-from gnuradio import blocks, gr
+from .card import CardInput, open_pcm
+from .clock import steady_time_s
+from .devices import Opened, SoundCard
+from .messages import BLOCK_S, MAX_FRAMES, Break, Failure, Samples, receive, send
+from .radio import RadioInput
 
-from .devices import BUFFER_S, Opened
-
-_STOP_S = 1.0
-
-
-def _connect_input(graph: gr.top_block, device: Opened, pipe: int) -> None:
-    item_size = gr.sizeof_float if device.center_hz is None else gr.sizeof_gr_complex
-    device.block.set_min_output_buffer(round(BUFFER_S * device.rate_hz))
-    for port in range(device.ports):
-        wanted = port == device.port
-        sink = (
-            blocks.file_descriptor_sink(item_size, pipe) if wanted else blocks.null_sink(item_size)
-        )
-        graph.connect((device.block, port), sink)
+_BUFFER_S = 2.0  # of input, held for a receiver that is busy
+_STOP_S = 0.5
+_ERRORS = (RuntimeError, ValueError)  # SoapySDR's, and TrcError
 
 
-def _connect_output(graph: gr.top_block, device: Opened, pipe: int) -> None:
-    source = blocks.file_descriptor_source(gr.sizeof_float, pipe, False)
-    for port in range(device.ports):
-        graph.connect(source, (device.block, port))
+def _record(link: socket.socket, source: CardInput | RadioInput) -> None:
+    rate_hz = source.opened.rate_hz
+    frames = min(math.ceil(BLOCK_S * rate_hz), MAX_FRAMES)
+    waiting: queue.Queue[Samples | Break | Failure] = queue.Queue(int(_BUFFER_S * rate_hz / frames))
+    closed = threading.Event()
+
+    def pass_on() -> None:
+        while True:
+            message = waiting.get()
+            try:
+                send(link, message)
+            except OSError:
+                closed.set()
+
+    def messages() -> Iterator[Samples | Break]:
+        backlog = False
+        for block in source.blocks():
+            arrived_s = steady_time_s()
+            if isinstance(block, Break):
+                yield block
+                continue
+            was_kept_waiting, backlog = backlog, False
+            for first in range(0, len(block), frames):
+                later_s = max(len(block) - first - frames, 0) / rate_hz
+                backlog |= waiting.full()
+                yield Samples(block[first : first + frames], arrived_s - later_s, was_kept_waiting)
+            if closed.is_set():
+                return
+
+    send(link, source.opened)
+    if receive(link) is None:
+        return
+    threading.Thread(target=pass_on, daemon=True).start()
+    try:
+        for message in messages():
+            waiting.put(message)
+    except _ERRORS as error:
+        waiting.put(Failure(str(error)))
+        threading.Event().wait()  # for the receiver to read up to it, and close the link
 
 
-def _stop_when_told(graph: gr.top_block) -> None:
-    sys.stdin.buffer.read()
-    graph.stop()
+def _play(link: socket.socket, card: SoundCard) -> None:
+    with contextlib.closing(open_pcm(card.name, card.rate, 2, output=True)) as pcm:
+        send(link, Opened(pcm.rate_hz))
+        while (samples := receive(link)) is not None:
+            if not len(samples):
+                pcm.drain()
+                break
+            pcm.write(samples)
+    send(link, True)
+
+
+def _end_with(link: socket.socket) -> None:
+    """Even if the driver hangs."""
+    watcher = select.poll()
+    watcher.register(link, select.POLLHUP)
+    watcher.poll()
     time.sleep(_STOP_S)
-    os._exit(1)  # the driver hangs
+    os._exit(0)
 
 
 def main() -> None:
-    replies = os.fdopen(os.dup(sys.stdout.fileno()), "wb")
-    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-    device, output, pipe = pickle.load(sys.stdin.buffer)
-    graph = gr.top_block("device")
-    with replies:
+    link = socket.socket(fileno=int(sys.argv[1]))
+    threading.Thread(target=_end_with, args=(link,), daemon=True).start()
+    device, output = receive(link)
+    with contextlib.suppress(ConnectionError):
         try:
-            opened = device.open_output() if output else device.open_input()
-            (_connect_output if output else _connect_input)(graph, opened, pipe)
-        except (RuntimeError, ValueError) as error:
-            pickle.dump(str(error), replies)
-            return
-        pickle.dump((opened.rate_hz, opened.center_hz), replies)
-    if sys.stdin.buffer.read(1):
-        threading.Thread(target=_stop_when_told, args=(graph,), daemon=True).start()
-        try:
-            graph.run()
-        except RuntimeError as error:
-            gr.logger("device").error(str(error))
-        os._exit(0)  # a normal exit would wait for the thread that reads standard input
+            if output:
+                _play(link, device)
+            else:
+                source = CardInput(device) if isinstance(device, SoundCard) else RadioInput(device)
+                with contextlib.closing(source):
+                    _record(link, source)
+        except _ERRORS as error:
+            send(link, Failure(str(error)))
+    os._exit(0)  # a driver's threads could hold up a normal exit
 
 
 if __name__ == "__main__":
