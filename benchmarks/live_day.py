@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A simulated day of live input: memory, and the error of the time stamps.
 
-The samples take the whole real path (GNU Radio's audio or Soapy source, the device's process, the
+The samples take the whole real path (ALSA or SoapySDR, the device's process, the
 decoder, the recorder, the publisher and the JSON writer) as fast as it goes. Only the computer's
 clock is simulated: the device's crystal is off against it, and each delivery is late at random.
 """
@@ -27,6 +27,7 @@ from gnuradio.trc.circuits import Request
 from gnuradio.trc.live.capture import Capture
 from gnuradio.trc.live.clock import SampleClock
 from gnuradio.trc.live.devices import Sdr, SoundCard
+from gnuradio.trc.live.feed import Feed
 from gnuradio.trc.live.monitor import Monitor
 from gnuradio.trc.live.publisher import Publisher
 from gnuradio.trc.live.recorder import Recorder
@@ -53,7 +54,9 @@ class SimulatedClock(SampleClock):
         self._random = np.random.default_rng(1)
         super().__init__(lambda: self._now_s, lambda: EPOCH_S + self._now_s)
 
-    def observe(self, position_s: float, *, backlog: bool = False) -> None:
+    def observe(
+        self, position_s: float, arrived_s: float | None = None, *, backlog: bool = False
+    ) -> None:
         arrival_s = position_s * self.pace + self._random.exponential(MEAN_DELAY_S)
         self._now_s = max(self._now_s, arrival_s)
         super().observe(position_s, backlog=backlog)
@@ -96,8 +99,8 @@ def run(device: SoundCard | Sdr, folder: Path, hours: int, error_ppm: float) -> 
         publisher = keep(Publisher(f"ipc://{folder}/records"))
         write = make_writer("jsonl", stack.enter_context(open(os.devnull, "w")), ())
         request = Request("trc", {"carrier": 420, "modulation": 8, "level": 0.04})
-        monitor = Monitor(capture, request.circuits({1: None}))
-        records = (vars(one) for (batch,) in monitor.run(3600 * hours, recorder) for one in batch)
+        monitor = Monitor(Feed(capture, 3600 * hours, recorder), request.circuits({1: None}))
+        records = (vars(one) for (batch,) in monitor.run() for one in batch)
 
         print("hour  memory MB  worst stamp ms  by counting ms  not clear")
         memory_mb, worst_s, not_clear, count = [], 0.0, 0, 0

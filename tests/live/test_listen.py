@@ -214,6 +214,46 @@ def test_clipping_at_the_card_is_known_to_the_receiver(bench):
     assert all("clip" in record["reason"] for record in found)
 
 
+def test_without_settings_the_first_seconds_are_surveyed_as_decode_would(bench):
+    volts = trc.simulate(20, RATE, amplitude=0.2, noise=0.01, arrives=13, leaves=99, **CIRCUIT)
+    path, device = bench.folder / "all.wav", radio(bench, volts)
+    soundfile.write(path, volts[: 10 * RATE], RATE, "FLOAT")
+    decoded, live = run("decode", path), run("listen", *device, "--duration", 18)
+    assert live.returncode == 0
+    assert decoded.stderr in live.stderr  # the same choice, and the same warning
+    assert "--carrier 420 --modulation 8 --level 0.16" in live.stderr
+    assert "clear" not in live.stdout
+    rows = live.stdout.splitlines()[1:]
+    assert len(rows) == 18
+    assert ["not received" in row for row in rows[3:]] == 10 * [False] + 5 * [True]
+
+
+@pytest.mark.parametrize(
+    ("length_s", "status", "cause"), [(12, 1, "found no signal"), (2, 3, "Input lost")]
+)
+def test_a_survey_that_finds_nothing_says_why(bench, length_s, status, cause):
+    noise = np.random.default_rng(1).normal(0, 0.01, length_s * RATE)
+    result = run("listen", *radio(bench, noise, end="crash"), "--timeout", 30)
+    assert (result.returncode, result.stdout) == (status, "")
+    assert cause in result.stderr
+
+
+def test_a_kept_file_is_reported_with_the_time_of_day(bench):
+    volts = trc.simulate(50, RATE, amplitude=0.2, noise=0.01, arrives=40, leaves=99, **CIRCUIT)
+    folder = bench.folder / "faults"
+    keeping = ["--keep", folder, "--keep-limit", "10MB", "--duration", 45, "--events"]
+    *_, dropped = records("listen", *radio(bench, volts), *TRACK, *keeping)
+    (path,) = folder.glob("*_trc-420-8-Hz-occupied.wav")
+    with trc.open_recording(path) as recording:
+        assert recording.frames / recording.rate == pytest.approx(35)
+        began = recording.start
+    # This radio runs ahead of the clock, so the time is only that of the run.
+    assert 0 < (datetime.fromisoformat(dropped["time"]) - began).total_seconds() < 40
+    assert run("report", path, *TRACK, cwd=bench.folder).returncode == 0
+    page = (bench.folder / f"{path.stem}.html").read_text()
+    assert f"{began:%Y-%m-%d, %H:%M:%S} to " in page
+
+
 def test_devices_are_listed(bench):
     bench.card(RATE, np.zeros(1))
     listing = run("listen", "--list-devices").stdout
@@ -231,6 +271,11 @@ def test_devices_are_listed(bench):
         (["--audio", "card", "--duration", "0.1"], "shorter than one window"),
         (["--audio", "card", "--record", "old.wav"], "--force"),
         (["--audio", "absent", "--record", "old.wav", "--force"], "No such file"),
+        (["--audio", "card", "--record", "old.wav", "--force", "--window", "-1"], "window"),
+        (["--audio", "card", "--keep", "kept"], "--keep and --keep-limit go together"),
+        (["--audio", "card", "--keep", "kept", "--keep-limit", "much"], "such as 500MB"),
+        (["--audio", "card", "--keep", "kept", "--keep-limit", "5MiB"], "at least 13.1 MB"),
+        (["--audio", "card", "--keep", "old.wav", "--keep-limit", "1GB"], "not a folder"),
         (["--sdr", "driver=absent"], "cannot open SDR 'driver=absent'"),
     ],
 )
@@ -248,7 +293,7 @@ def test_bad_options_are_named_and_cost_no_file(bench, options, cause):
 def test_the_commands_of_the_manual_work(bench):
     manual = (Path(__file__).parents[2] / "docs" / "live.md").read_text()
     commands = re.findall(r"^trc (.*)", manual, re.MULTILINE)
-    bench.card(48_000, np.zeros(1), name="default")
+    bench.card(48_000, trc.simulate(6, 48_000, amplitude=0.2, noise=0.01), name="default")
     assert commands
     for command in commands:
         result = run(*command.split(), cwd=bench.folder)

@@ -22,9 +22,9 @@ _FOR_EACH_CIRCUIT = {
 }
 
 
-def circuit_options(command: Command, *, has_survey: bool = True) -> Command:
+def circuit_options(command: Command) -> Command:
     """Add --system and every receiver's settings. The command gets them as `request`."""
-    default = "  [default: from the survey]" if has_survey else ""
+    default = "  [default: from the survey]"
 
     @functools.wraps(command)
     def with_request(*args: Any, system: str | None, settings: Any, **options: Any) -> Any:

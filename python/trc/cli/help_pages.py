@@ -48,12 +48,17 @@ PAGES = {
             "Watch one circuit": (
                 "trc listen --audio default --carrier 420 --modulation 8 --level 0.042"
             ),
+            "Catch an intermittent fault": (
+                "trc listen --audio default --level 0.042 --keep faults --keep-limit 2GB"
+            ),
         },
         (
-            Group("The device", "list-devices audio sdr channel scale rate duration", "timeout"),
+            Group(
+                "The device", "list-devices audio sdr channel scale rate duration", "timeout survey"
+            ),
             Group("Tuning an SDR", "", "offset tune gain antenna"),
             _CIRCUIT,
-            Group("Output", "format events record force", "publish"),
+            Group("Output", "format events keep keep-limit record force", "publish"),
         ),
     ),
     "simulate": Page(

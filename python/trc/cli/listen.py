@@ -4,36 +4,42 @@
 from __future__ import annotations
 
 import contextlib
-import functools
+import re
 import signal
 import sys
 from collections.abc import Callable, Iterator
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..circuits import Request
+from ..circuits import Circuit, Request
 from ..errors import TrcError, check_positive
+from ..live.archive import Archive
 from ..live.capture import TIMEOUT_S, Capture, Fault
 from ..live.devices import (
-    AUDIO_RATE_HZ,
     Sdr,
     SoundCard,
     list_sdrs,
     list_sound_cards,
 )
+from ..live.feed import Feed
+from ..live.incidents import Incident
+from ..live.keeper import Keeper, check_limit
 from ..live.monitor import Monitor
 from ..live.publisher import Publisher
 from ..live.recorder import Recorder, check_target
+from ..surveying import survey_channels
 from ..systems import Column
 from ..writers import TIME_COLUMNS, to_json
-from .choosing import circuit_options
+from .choosing import circuit_options, tell_choice
 from .help import GroupedCommand
 from .options import force_option, format_option
 from .printing import Printer
 
 INPUT_FAULT_STATUS = 3
+_SURVEY_S, _MAX_SURVEY_S = 10.0, 300.0
 _TIME_COLUMNS = (Column("time", "time", len("2026-01-31T14:32:00.000+00:00")), *TIME_COLUMNS)
 
 
@@ -65,7 +71,7 @@ def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> N
     "--rate",
     type=float,
     metavar="HZ",
-    help=f"The device's sample rate.  [default: {AUDIO_RATE_HZ}; for an SDR, a low one it has]",
+    help="Sample rate.  [default: the card's nearest to 48000; for an SDR, a low one it has]",
 )
 @click.option(
     "--channel", type=int, multiple=True, metavar="N", help="Counted from 1.  [default: 1]"
@@ -84,15 +90,34 @@ def _list_devices(context: click.Context, _: click.Parameter, wanted: bool) -> N
     help="The input has stalled after so long without samples.",
 )
 @click.option(
-    "--record", type=Path, metavar="FILE", help="Keep the input, as a float WAV in volts."
+    "--record", type=Path, metavar="FILE", help="Write all the input, as a float WAV in volts."
 )
 @force_option
+@click.option(
+    "--keep",
+    type=Path,
+    metavar="FOLDER",
+    help="Record only the half minute before and after each change of state, loss of code or"
+    " brief event.",
+)
+@click.option(
+    "--keep-limit",
+    metavar="SIZE",
+    help="With --keep: the most disk to use, such as 500MB or 2GB. Its oldest files make way.",
+)
 @click.option(
     "--publish",
     metavar="[HOST:]PORT",
     help="Also send each record as JSON on a ZeroMQ PUB socket; on loopback unless HOST is given.",
 )
-@functools.partial(circuit_options, has_survey=False)
+@circuit_options
+@click.option(
+    "--survey",
+    "survey_s",
+    default=_SURVEY_S,
+    metavar="S",
+    help=f"How long to survey for what is not given.  [default: {_SURVEY_S:g}]",
+)
 @format_option
 @click.option(
     "--events", is_flag=True, help="Print only changes of state, and faults of the input."
@@ -103,26 +128,32 @@ def listen(
     timeout: float,
     record: Path | None,
     force: bool,
+    keep: Path | None,
+    keep_limit: str | None,
     publish: str | None,
     request: Request,
+    survey_s: float,
     form: str,
     events: bool,
     **device_options: Any,
 ) -> None:
     """Decode a sound card or an SDR until Ctrl-C.
 
-    If the input stalls, is lost or has a gap, a record says so with the restrictive reading, and
-    the exit status is 3.
+    A system, carrier, modulation or level that is not given is taken from a survey of the first
+    seconds. If the input stalls, is lost or has a gap, a record says so with the restrictive
+    reading, and the exit status is 3.
     """
     device = _device(**device_options)
-    if not request.is_explicit:
-        raise click.UsageError(
-            "live input is not surveyed: give --system and --level, with the --carrier and"
-            " --modulation that the system needs. `trc survey` finds them in a recording"
-        )
-    circuits = request.circuits({device.channel: None})
+    circuits = request.circuits({device.channel: None}) if request.is_explicit else []
     if duration is not None:
         check_positive("duration", duration, "seconds")
+    if not 1 <= survey_s <= _MAX_SURVEY_S:
+        raise TrcError(f"survey must be from 1 to {_MAX_SURVEY_S:g} seconds, not {survey_s:g}")
+    if (keep is None) != (keep_limit is None):
+        raise click.UsageError(
+            "--keep and --keep-limit go together: --keep faults --keep-limit 2GB"
+        )
+    limit_bytes = 0 if keep_limit is None else _size_bytes(keep_limit)
     if record:
         check_target(record, force=force)
     faults: set[str] = set()
@@ -133,22 +164,32 @@ def listen(
 
     with contextlib.ExitStack() as stack:
 
-        def keep(resource: Any) -> Any:
+        def hold(resource: Any) -> Any:
             return stack.enter_context(contextlib.closing(resource))
 
-        publisher = None if publish is None else keep(Publisher(publish))
-        capture = keep(Capture(device, scale=scale, timeout=timeout))
-        monitor = Monitor(capture, circuits, capture.full_scale, report)
-        recorder = keep(Recorder(record, capture.rate_hz, force=force)) if record else None
-        is_labelled = len(circuits) > 1
-        printer = Printer(
-            form, sys.stdout, circuits, capture.rate_hz, is_labelled, events, _TIME_COLUMNS
-        )
-        labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
-
-        stack.enter_context(_on_interruption(monitor.stop))
+        publisher = None if publish is None else hold(Publisher(publish))
+        capture = hold(Capture(device, scale=scale, timeout=timeout))
+        rate_hz = capture.rate_hz
+        for circuit in circuits:  # so that a bad setting costs no file
+            circuit.decoder(rate_hz, capture.full_scale)
+        if keep:
+            check_limit(limit_bytes, rate_hz)
+        archive = hold(Archive(keep, limit_bytes, _tell_deletion)) if keep else None
+        recorder = hold(Recorder(record, rate_hz, force=force)) if record else None
+        feed = Feed(capture, duration, recorder)
+        stack.enter_context(_on_interruption(feed.stop))
         click.echo(f"Listening to {capture}", err=True)
-        for batches in monitor.run(duration, recorder):
+
+        circuits = circuits or _survey(feed, request, survey_s, report)
+        monitor = Monitor(feed, circuits)
+        keeper = None
+        if archive:
+            keeper = Keeper(archive, circuits, rate_hz, capture.full_scale, feed.time, _tell_kept)
+            hold(keeper)
+        is_labelled = len(circuits) > 1 or not request.is_explicit
+        printer = Printer(form, sys.stdout, circuits, rate_hz, is_labelled, events, _TIME_COLUMNS)
+        labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
+        for batches in monitor.run(report, keeper):
             if publisher:
                 for label, batch in zip(labels, batches, strict=True):
                     for reading in batch:
@@ -157,6 +198,50 @@ def listen(
             sys.stdout.flush()
     if faults:
         raise click.exceptions.Exit(INPUT_FAULT_STATUS)
+
+
+def _survey(
+    feed: Feed, request: Request, duration_s: float, report: Callable[[Fault], None]
+) -> list[Circuit]:
+    capture = feed.capture
+    click.echo(f"Surveying the first {duration_s:g} s before any record", err=True)
+    blocks = (volts.reshape(-1, 1) for volts in feed.preview(duration_s))
+    try:
+        surveys = survey_channels(
+            blocks, [capture.device.channel], capture.rate_hz, request.search(), capture.full_scale
+        )
+        if complaint := request.complaint(surveys):
+            raise TrcError(f"{capture.device}: {complaint}")
+    except TrcError:
+        for fault in feed.previewed_faults:
+            report(fault)
+            if fault.final:
+                raise click.exceptions.Exit(INPUT_FAULT_STATUS) from None
+        if feed.is_stopped:
+            raise click.exceptions.Exit(0) from None
+        raise
+    circuits = request.circuits(surveys)
+    tell_choice(circuits)
+    return circuits
+
+
+def _tell_kept(incident: Incident, time: datetime, path: Path) -> None:
+    when = f"{time:%Y-%m-%d %H:%M:%S}"
+    click.echo(f"{when} {incident.circuit.name}: {incident.what}, kept in {path}", err=True)
+
+
+def _tell_deletion(path: Path) -> None:
+    click.echo(f"Deleted {path}, to stay within --keep-limit", err=True)
+
+
+def _size_bytes(text: str) -> int:
+    size = re.fullmatch(
+        r"(\d{1,15}(?:\.\d*)?) ?(?:([kmgt])(i?)b?)?", text.strip().lower(), re.ASCII
+    )
+    if not size:
+        raise TrcError(f"--keep-limit takes a size such as 500MB or 2GB, not {text!r}")
+    power = "kmgt".index(size[2] or "m") + 1
+    return int(float(size[1]) * (1024 if size[3] else 1000) ** power)
 
 
 def _device(

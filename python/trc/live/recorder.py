@@ -17,6 +17,7 @@ from ..errors import TrcError
 from ..outputs import refuse_existing
 
 _SAMPLE = np.dtype("<f4")
+SAMPLE_BYTES = _SAMPLE.itemsize
 _IEEE_FLOAT = 3
 _RIFF_LIMIT_BYTES = 0xFFFF_FFFF
 _SEE_DS64 = 0xFFFF_FFFF
@@ -27,11 +28,13 @@ def _chunk(name: bytes, body: bytes) -> bytes:
     return name + struct.pack("<I", len(body)) + body
 
 
-def wav_header(rate_hz: int, frames: int, date: str) -> bytes:
+def wav_header(rate_hz: int, frames: int, date: str, comment: str = "") -> bytes:
     """A header of fixed length. Past 4 GiB it is RF64, whose sizes take the JUNK chunk's place."""
-    data_bytes = frames * _SAMPLE.itemsize
+    data_bytes = frames * SAMPLE_BYTES
     form = struct.pack("<HHIIHHH", _IEEE_FLOAT, 1, rate_hz, rate_hz * 4, 4, 32, 0)
     info = b"INFO" + _chunk(b"ICRD", date.encode().ljust(_DATE_BYTES, b"\0"))
+    if text := comment.encode():
+        info += _chunk(b"ICMT", text + bytes(2 - len(text) % 2))
     sizes = struct.Struct("<QQQI")
     middle = _chunk(b"fmt ", form) + _chunk(b"LIST", info) + b"data"
     riff_bytes = len(b"WAVE" + _chunk(b"JUNK", bytes(sizes.size)) + middle) + 4 + data_bytes
@@ -50,6 +53,22 @@ def wav_header(rate_hz: int, frames: int, date: str) -> bytes:
     )
 
 
+def is_as_recorded(path: Path, comment: str) -> bool:
+    """Whether a Recorder with this comment wrote the file, and nothing has rewritten it since."""
+    blank = wav_header(0, 0, "", comment)
+    with path.open("rb") as file:
+        header = file.read(len(blank))
+    if len(header) < len(blank):
+        return False
+    (rate_hz,) = struct.unpack_from("<I", header, blank.index(b"fmt ") + 12)
+    date = header[blank.index(b"ICRD") + 8 :][:_DATE_BYTES].decode(errors="replace")
+    (data_bytes,) = struct.unpack("<I", header[-4:])
+    try:
+        return header == wav_header(rate_hz, data_bytes // SAMPLE_BYTES, date, comment)
+    except struct.error:
+        return False
+
+
 def check_target(path: Path, *, force: bool) -> None:
     """Refuse a file that a recording may not go to, before any device is opened."""
     if path.suffix.lower() != ".wav":
@@ -60,9 +79,12 @@ def check_target(path: Path, *, force: bool) -> None:
 class Recorder:
     """Writes volts to `path`. Nothing is held back, so a kill loses at most the last block."""
 
-    def __init__(self, path: Path, rate_hz: float, *, force: bool = False) -> None:
+    def __init__(
+        self, path: Path, rate_hz: float, *, force: bool = False, comment: str = ""
+    ) -> None:
         check_target(path, force=force)
-        self._path = path
+        self.path = path
+        self._comment = comment
         self._rate_hz = round(rate_hz)
         self._frames = 0
         self._date = ""
@@ -85,7 +107,7 @@ class Recorder:
             self._write_at(0, self._header())
         except OSError as error:
             raise TrcError(
-                f"cannot record to {self._path}: {error.strerror};"
+                f"cannot record to {self.path}: {error.strerror};"
                 f" it holds the first {self._frames / self._rate_hz:.1f} s"
             ) from None
 
@@ -98,10 +120,10 @@ class Recorder:
             os.close(self._file)
 
     def _header(self) -> bytes:
-        return wav_header(self._rate_hz, self._frames, self._date)
+        return wav_header(self._rate_hz, self._frames, self._date, self._comment)
 
     def _end_bytes(self) -> int:
-        return self._header_bytes + self._frames * _SAMPLE.itemsize
+        return self._header_bytes + self._frames * SAMPLE_BYTES
 
     def _write_at(self, position: int, data: bytes) -> None:
         written = 0
