@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A simulated day of live input: memory, and the error of the time stamps.
 
-The samples take the whole real path (ALSA or SoapySDR, the device's process, the
-decoder, the recorder, the publisher and the JSON writer) as fast as it goes. Only the computer's
+The samples take the whole real path (ALSA or SoapySDR, the device's process, the decoder, the
+recorder, the keeper, the publisher and the JSON writer) as fast as it goes. Only the computer's
 clock is simulated: the device's crystal is off against it, and each delivery is late at random.
 """
 
@@ -24,10 +24,13 @@ import numpy as np
 from gnuradio import trc
 
 from gnuradio.trc.circuits import Request
+from gnuradio.trc.live.archive import Archive
 from gnuradio.trc.live.capture import Capture
 from gnuradio.trc.live.clock import SampleClock
 from gnuradio.trc.live.devices import Sdr, SoundCard
 from gnuradio.trc.live.feed import Feed
+from gnuradio.trc.live.keeper import Keeper
+from gnuradio.trc.live.messages import BLOCK_S
 from gnuradio.trc.live.monitor import Monitor
 from gnuradio.trc.live.publisher import Publisher
 from gnuradio.trc.live.recorder import Recorder
@@ -64,8 +67,7 @@ class SimulatedClock(SampleClock):
 
 def endless_card(bench: Bench, samples: np.ndarray) -> SoundCard:
     """A card on a named pipe. Each write is one period, so that no read can come up short."""
-    os.environ["GR_CONF_AUDIO_ALSA_PERIOD_TIME"] = "0.1"
-    periods = [card_bytes(period) for period in np.split(samples, 10 * LOOP_S)]
+    periods = [card_bytes(period) for period in np.split(samples, round(LOOP_S / BLOCK_S))]
     path = bench.folder / "card.fifo"
     os.mkfifo(path)
 
@@ -99,8 +101,11 @@ def run(device: SoundCard | Sdr, folder: Path, hours: int, error_ppm: float) -> 
         publisher = keep(Publisher(f"ipc://{folder}/records"))
         write = make_writer("jsonl", stack.enter_context(open(os.devnull, "w")), ())
         request = Request("trc", {"carrier": 420, "modulation": 8, "level": 0.04})
-        monitor = Monitor(Feed(capture, 3600 * hours, recorder), request.circuits({1: None}))
-        records = (vars(one) for (batch,) in monitor.run() for one in batch)
+        circuits, feed = request.circuits({1: None}), Feed(capture, 3600 * hours, recorder)
+        archive = keep(Archive(folder / "kept", 10**8))
+        keeper = keep(Keeper(archive, circuits, capture.rate_hz, None, feed.time))
+        batches = Monitor(feed, circuits).run(keeper=keeper)
+        records = (vars(one) for (batch,) in batches for one in batch)
 
         print("hour  memory MB  worst stamp ms  by counting ms  not clear")
         memory_mb, worst_s, not_clear, count = [], 0.0, 0, 0

@@ -171,3 +171,16 @@ def test_a_live_source_ends_restrictive_when_its_input_is_lost(bench):
 def test_a_live_source_takes_one_kind_of_input(keywords):
     with pytest.raises(trc.TrcError, match="either audio, or sdr"):
         trc.live_source(**keywords)
+
+
+def test_a_live_source_that_is_stopped_and_started_marks_the_gap(bench):
+    source = trc.live_source(audio=bench.card(8000, np.full(8000, 0.25)), output_rate=8000)
+    head, sink, graph = blocks.head(4, 4000), blocks.vector_sink_f(), gr.top_block()
+    graph.connect(source, head, sink)
+    graph.run()
+    head.reset()
+    head.set_length(32_000)
+    graph.run()
+    volts = np.array(sink.data())
+    assert np.isnan(volts[4000:]).any()
+    assert (volts[0], volts[-1]) == (0.25, 0.25)

@@ -92,11 +92,12 @@ class Pcm:
         """What one channel gives within a short time, in +-1. After an overrun, None."""
         frames = math.ceil(BLOCK_S * self.rate_hz)
         data = np.empty((frames, self.channels, self._sample_bytes), np.uint8)
+        # First, since a card always has a few frames, and reading only those would spin.
+        self._alsa.snd_pcm_wait(self._pcm, _WAIT_MS)
         count = self._alsa.snd_pcm_readi(self._pcm, c_void_p(data.ctypes.data), c_ulong(frames))
         if count in _BREAKS:
             return None
         if count in (0, -errno.EAGAIN, -errno.EINTR):
-            self._alsa.snd_pcm_wait(self._pcm, _WAIT_MS)
             count = 0
         words = np.zeros((_checked(count), 4), np.uint8)
         words[:, -self._sample_bytes :] = data[:count, column]
