@@ -3,8 +3,9 @@
 
 Usage: run_example.py SCRIPT RECORDS.json [the script's options]
 
-The run ends by itself, or by the script's own signal handler once there are enough records.
+A script with a window is ended by its own signal handler once there are enough records.
 THEN_SET in the environment, a JSON object, gives variables to set at that point for as long again.
+The others end by themselves. Their handler would call wait() within wait(), which may hang.
 """
 
 import faulthandler
@@ -75,15 +76,9 @@ def main():
             if hasattr(module, "Qt"):
                 # A request to quit is lost if it comes before Qt's loop runs.
                 module.Qt.QTimer.singleShot(0, lambda: thread.start())
-            else:
-                thread.start()
 
     try:
-        try:
-            module.main(top_block_cls=Probed)
-        finally:
-            # A flowgraph that ends by itself may still get the signal.
-            signal.signal(signal.SIGTERM, signal.SIG_IGN)
+        module.main(top_block_cls=Probed)
     finally:
         records = {name: records_of(store) for name, store in stores.items()}
         result.write_text(json.dumps(records, default=str))
