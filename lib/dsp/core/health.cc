@@ -56,7 +56,7 @@ TRC_VECTORISED Extremes find_extremes(const float* samples, std::size_t count)
     std::size_t i = 0;
     for (; i + 2 * lane_count <= count; i += 2 * lane_count) {
         for (std::size_t set = 0; set < 2; ++set) {
-            const Lanes x = lanes_at(samples + i + set * lane_count);
+            const Lanes x = unaligned_at(samples + i + set * lane_count).lanes;
             lows[set] = x < lows[set] ? x : lows[set];
             highs[set] = x > highs[set] ? x : highs[set];
             poisons[set] += x * 0;

@@ -11,9 +11,14 @@ namespace gr::trc::dsp {
 
 inline constexpr std::size_t lane_count = 8;
 using Lanes = float __attribute__((vector_size(4 * lane_count)));
-using UnalignedLanes = float __attribute__((vector_size(4 * lane_count), aligned(4), may_alias));
 
-[[gnu::always_inline]] inline const UnalignedLanes& lanes_at(const float* values)
+// A reference to Lanes would promise their alignment, and clang then loads them as aligned.
+struct [[gnu::packed, gnu::may_alias]] UnalignedLanes
+{
+    Lanes lanes;
+};
+
+[[gnu::always_inline]] inline const UnalignedLanes& unaligned_at(const float* values)
 {
     return *reinterpret_cast<const UnalignedLanes*>(values);
 }

@@ -47,9 +47,9 @@ template <std::size_t count>
     for (std::size_t k = 0; k < count; ++k)
         samples[k] = source.from(first + k * input_step);
     for (std::size_t i = 0; i < source.taps; i += lane_count) {
-        const Lanes some_taps = lanes_at(taps + i);
+        const Lanes some_taps = unaligned_at(taps + i).lanes;
         for (std::size_t k = 0; k < count; ++k)
-            sums[k] += lanes_at(samples[k] + i) * some_taps;
+            sums[k] += unaligned_at(samples[k] + i).lanes * some_taps;
     }
     for (std::size_t k = 0; k < count; ++k)
         output[k * output_step] = gain * sum_of(sums[k]);

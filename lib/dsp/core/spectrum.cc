@@ -62,7 +62,7 @@ TRC_VECTORISED float robust_mean_power(const float* powers, std::size_t count)
         Lanes sums = {}, counts = {};
         std::size_t i = 0;
         for (; i + lane_count <= count; i += lane_count) {
-            const Lanes x = lanes_at(powers + i);
+            const Lanes x = unaligned_at(powers + i).lanes;
             sums += x <= cut * mean ? x : Lanes{};
             counts += x <= cut * mean ? Lanes{} + 1 : Lanes{};
         }

@@ -30,8 +30,8 @@ TRC_VECTORISED cfloat dot(const Wave& a, const Wave& b)
     Lanes re_re = {}, im_im = {}, re_im = {}, im_re = {};
     std::size_t n = 0;
     for (; n + lane_count <= size; n += lane_count) {
-        const Lanes x_re = lanes_at(a_re + n), x_im = lanes_at(a_im + n);
-        const Lanes y_re = lanes_at(b_re + n), y_im = lanes_at(b_im + n);
+        const Lanes x_re = unaligned_at(a_re + n).lanes, x_im = unaligned_at(a_im + n).lanes;
+        const Lanes y_re = unaligned_at(b_re + n).lanes, y_im = unaligned_at(b_im + n).lanes;
         re_re += x_re * y_re;
         im_im += x_im * y_im;
         re_im += x_re * y_im;

@@ -41,7 +41,8 @@ template <bool squared>
         Lanes sums = {};
         std::size_t i = 0;
         for (; i + lane_count <= block_size; i += lane_count)
-            sums += squared ? lanes_at(x + i) * lanes_at(x + i) : lanes_at(x + i);
+            sums += squared ? unaligned_at(x + i).lanes * unaligned_at(x + i).lanes
+                            : unaligned_at(x + i).lanes;
         float sum = sum_of(sums);
         for (; i < block_size; ++i)
             sum += squared ? x[i] * x[i] : x[i];
