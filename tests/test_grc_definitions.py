@@ -10,9 +10,8 @@ from pathlib import Path
 import pytest
 import yaml
 from gnuradio import gr, trc
-from gnuradio.grc.core.cache import Cache
 from gnuradio.grc.core.generator import Generator
-from gnuradio.grc.core.platform import Platform
+from gnuradio.grc.core.platform import Cache, Platform
 
 from gnuradio.trc.cli.grc import SHARE
 from gnuradio.trc.systems import FAMILIES, built_in_systems
