@@ -32,6 +32,7 @@ CPP_LAYERS = [
     {"dsp/core"},
     {"dsp/interference"},
     {"dsp/detect"},
+    {"dsp/coded"},
     {"dsp/survey"},
     {f"dsp/systems/{folder}" for folder in FAMILY_FOLDERS},
     {"gnuradio/trc"},

@@ -159,7 +159,8 @@ def _systems_with(names: Collection[str]) -> list[System]:
     if not fitting:
         options = ", ".join("--" + name.replace("_", "-") for name in names)
         raise TrcError(f"no system has all of {options}: --help says which has each")
-    return fitting
+    implied = [system for system in fitting if system.family.is_implied]
+    return implied if len(implied) == 1 else fitting
 
 
 def _settings_of(signal: Signal, system: System) -> dict[str, Any]:

@@ -16,13 +16,20 @@ from gnuradio.trc.evaluation import search, worst_cases
 from gnuradio.trc.evaluation.families import evaluation_of
 from gnuradio.trc.evaluation.hunts import am_lines
 from gnuradio.trc.evaluation.probes import DIMENSIONS, Probe, Sent, Target, wave_text
-from gnuradio.trc.systems import FAMILIES, load_system
+from gnuradio.trc.systems import FAMILIES, built_in_systems, load_system
 
 
 def case_of(name, hunt="line"):
-    system, usual = load_system(name), evaluation_of(name)
-    given = {"rate": 5000, "level": usual.level_v, **usual.tuning}
-    return search.SearchCase(name, system.settings, system.data, given, hunt, (0.001, 0.01))
+    system = load_system(name)
+    usual = evaluation_of(system.family.name)
+    given = {
+        "rate": system.settings.get("rate", 5000),
+        "level": usual.level_v,
+        **usual.tuning_of(system),
+    }
+    return search.SearchCase(
+        system.family.name, system.settings, system.data, given, hunt, (0.001, 0.01)
+    )
 
 
 class Gullible:
@@ -57,9 +64,11 @@ def test_it_climbs_to_a_narrow_fault_and_counts_it_again(monkeypatch):
 )
 def test_the_printed_commands_give_the_same_records(system, options, tmp_path, monkeypatch):
     def run(command):
-        done = CliRunner().invoke(main, shlex.split(command)[1:], catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return done.output
+        runner = CliRunner()
+        runner.mix_stderr = False  # For Click 8.1; from 8.2 the streams are always apart.
+        done = runner.invoke(main, shlex.split(command)[1:], catch_exceptions=False)
+        assert done.exit_code == 0, done.stderr
+        return done.stdout
 
     monkeypatch.chdir(tmp_path)
     job = f"trc evaluate --study search --system {system} {options} --trials 5 --workers 1"
@@ -85,8 +94,9 @@ def test_the_seed_decides_and_the_workers_do_not(tmp_path):
 def test_every_hunt_makes_inputs_that_the_simulator_takes(family):
     points = np.random.default_rng(0).random((12, DIMENSIONS))
     points[:2] = [[0], [1]]
+    system = next(each for each in built_in_systems() if each.family.name == family)
     for hunt in evaluation_of(family).hunts:
-        bench = search._Bench(case_of(family, hunt))
+        bench = search._Bench(case_of(system.name, hunt))
         for probe in map(bench.probe, points):
             # Some of the other systems' carriers need a higher rate.
             settings = probe.simulator_settings() | {"rate": 12000}

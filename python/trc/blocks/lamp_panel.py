@@ -11,12 +11,16 @@ from PyQt5 import QtCore, QtGui, QtWidgets
 from ..systems import FAMILIES
 
 _RED, _YELLOW, _GREEN, _WHITE, _DARK = "#e5342b", "#f6c61b", "#22b14c", "#f2f2f2", "#20242a"
+_BLUE = "#4a90d9"
 _COLOURS = {
     "clear": (_GREEN, _GREEN),
     "green": (_GREEN, _GREEN),
     "yellow": (_YELLOW, _YELLOW),
     "red-yellow": (_RED, _YELLOW),
+    "green-yellow": (_GREEN, _YELLOW),
     "white": (_WHITE, _WHITE),
+    "red": (_RED, _RED),
+    "occupied": (_RED, _RED),
 }
 _LAMP_FIELDS = dict.fromkeys(family.lamp_field for family in FAMILIES.values())
 _CODE_FIELDS = dict.fromkeys(
@@ -88,18 +92,20 @@ class LampPanel(QtWidgets.QFrame):
 
     def _show_record(self, record: Mapping[str, Any]) -> None:
         codes = [f"{name} {record[name]}" for name in _CODE_FIELDS if record.get(name)]
-        remarks = filter(None, [*codes, str(record.get("reason") or "")])
+        remarks = filter(None, [*codes, *(str(record.get(n) or "") for n in ("meaning", "reason"))])
         details = [
             form.format(record[name])
             for name, form in _DETAILS.items()
             if isinstance(record.get(name), int | float)
         ]
         reading = next(filter(None, map(record.get, _LAMP_FIELDS)), "unknown")
-        self._show(str(reading), ", ".join(remarks), _two_lines(details))
+        # A held code whose aspect is no colour, such as a speed, is neither stop nor go.
+        other = _BLUE if record.get("indication") else _RED
+        self._show(str(reading), ", ".join(remarks), _two_lines(details), other)
         self._watchdog.start()
 
-    def _show(self, reading: str, reason: str, details: str) -> None:
-        self.light.colours = _COLOURS.get(reading, (_RED, _RED))
+    def _show(self, reading: str, reason: str, details: str, other: str = _RED) -> None:
+        self.light.colours = _COLOURS.get(reading, (other, other))
         self.light.update()
         self.reading.setText(reading.upper())
         self.reason.setText(reason)

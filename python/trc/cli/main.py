@@ -13,7 +13,18 @@ from .. import __version__
 from ..errors import TrcError
 
 # Each is the function of that name in the module of that name, imported when it is needed.
-COMMANDS = ("decode", "doctor", "evaluate", "grc", "info", "listen", "report", "simulate", "survey")
+COMMANDS = (
+    "decode",
+    "doctor",
+    "evaluate",
+    "grc",
+    "info",
+    "listen",
+    "report",
+    "simulate",
+    "survey",
+    "systems",
+)
 
 
 class _Commands(click.Group):

@@ -12,6 +12,7 @@ from ..live.devices import AUDIO_RATE_HZ, SoundCard
 from ..live.playback import play
 from ..outputs import new_file, set_aside, wav_comment, write_wav
 from ..simulation import Simulator
+from ..systems import load_system
 from .help import GroupedCommand
 from .options import force_option, simulator_options, system_option
 
@@ -25,7 +26,11 @@ _MARK = "Simulated by gr-trc"
 @click.option("--audio", metavar="DEVICE", help="Play it on this sound card instead.")
 @click.option("--scale", type=float, help="With --audio: the card's full scale, V.  [default: 1]")
 @click.option("--duration", type=float, default=10, show_default=True, help="Length, s.")
-@click.option("--rate", type=float, help="Sample rate, Hz.  [default: 5000; with --audio, 48000]")
+@click.option(
+    "--rate",
+    type=float,
+    help="Sample rate, Hz.  [default: 5000, or the system's; with --audio, 48000]",
+)
 @click.option(
     "--interference",
     metavar="NAME",
@@ -52,7 +57,8 @@ def simulate(
     if (output is None) == (audio is None):
         raise click.UsageError("give one of --output and --audio")
     if rate is None:
-        rate = _FILE_RATE_HZ if audio is None else AUDIO_RATE_HZ
+        file_rate_hz = load_system(system).settings.get("rate", _FILE_RATE_HZ)
+        rate = file_rate_hz if audio is None else AUDIO_RATE_HZ
     simulator = Simulator(rate, system, interference, **settings)
     if audio is not None:
         play(simulator.blocks(duration), SoundCard(audio, rate), 1.0 if scale is None else scale)

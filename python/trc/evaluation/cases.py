@@ -78,7 +78,9 @@ def make_cases(
     """Every combination. A scene's own noise holds where `noise` is None."""
     family, usual = system.family, evaluation_of(system.family.name)
     given = {name: value for name, value in settings.items() if value is not None}
-    receiver = {"rate": 5000, **usual.tuning, **system.keywords_for(family.receiver, given)}
+    receiver = (
+        {"rate": 5000} | usual.tuning_of(system) | system.keywords_for(family.receiver, given)
+    )
     tables = {name for name, value in receiver.items() if isinstance(value, list | dict)}
     names = ["rate", *usual.tuning, *sorted(tables & setting_names(family.generator))]
     shared = {name: receiver[name] for name in names}

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import fft, signal
 
 from .. import theory
-from ..systems import FAMILIES, Family
+from ..systems import FAMILIES, Family, System
 from .probes import Hunt, Pick, Probe, Sent, Target
 
 Keywords = Mapping[str, Any]
@@ -55,6 +55,9 @@ class Evaluation(abc.ABC):
     def sending(self, code: Any) -> Keywords:
         """The generator's settings that send this code."""
 
+    def tuning_of(self, system: System) -> dict[str, Any]:
+        return {name: system.settings.get(name, usual) for name, usual in self.tuning.items()}
+
     def receiver(self, name: str, settings: Keywords) -> Any:
         return self.family.receiver(**{**settings, **self.receivers[name]})
 
@@ -66,7 +69,7 @@ class Evaluation(abc.ABC):
         """One window's own reading, as its place among the codes."""
         return codes.index(record[self.family.code_field])
 
-    def is_permissive(self, read: Any, sent: Any) -> Any:
+    def is_permissive(self, read: Any, sent: Any, codes: Sequence[Any]) -> Any:
         """Whether reading one code's number for another's is dangerous. They may be arrays."""
         return read > sent
 
@@ -85,8 +88,12 @@ class Evaluation(abc.ABC):
     def own_signal(self, target: Target, pick: Pick) -> Probe:
         """What the search has on the rails of the system's own: nothing, or a code to overstep."""
         numbers = range(1, len(target.codes))
-        codes = [target.codes[n] for n in numbers if any(self.is_permissive(m, n) for m in numbers)]
-        code, levels = pick.one_of(codes or target.codes[1:]), pick.log(0.7, 7)
+        known = target.codes
+        codes = [known[n] for n in numbers if any(self.is_permissive(m, n, known) for m in numbers)]
+        return self.sent_or_nothing(target, pick, codes or known[1:])
+
+    def sent_or_nothing(self, target: Target, pick: Pick, codes: Sequence[Any]) -> Probe:
+        code, levels = pick.one_of(codes), pick.log(0.7, 7)
         settings = {**self.variation(target, pick), **self.sending(code)}
         sent = Probe(
             (f"code {code} at {levels:.2g} levels",),

@@ -8,7 +8,7 @@ import itertools
 import math
 from typing import Any
 
-from ..systems import load_system, system_names
+from ..systems import built_in_systems, load_system
 from ..systems.definition import setting_names
 from .families import evaluation_of
 from .probes import Hunt, Pick, Probe, Sent, Target, rounded, wave_text
@@ -135,7 +135,10 @@ def traction(target: Target, pick: Pick) -> Probe:
 
 def other_system(target: Target, pick: Pick) -> Probe:
     """A built-in system's signal, on its own carrier or moved near the receiver's."""
-    names = [n for n in system_names() if load_system(n).family.name != target.system.family.name]
+    own = target.system.family.name
+    relatives = [system for system in built_in_systems() if system.family.name == own]
+    # A family's only system is the receiver's own, whatever a file has changed in it.
+    names = [s.name for s in built_in_systems() if s not in relatives or len(relatives) > 1]
     name = pick.one_of(names)
     system = load_system(name)
     code, levels = pick.one_of(system.codes[1:]), pick.log(0.3, 100)

@@ -121,7 +121,7 @@ class _Bench:
         codes = self.target.codes
         sent = [each.code for each in probe.sent if each.is_within(record["start"], record["end"])]
         return all(
-            self._evaluation.is_permissive(codes.index(code), codes.index(each))
+            self._evaluation.is_permissive(codes.index(code), codes.index(each), codes)
             for each in (codes[0], *sent)
         )
 

@@ -191,7 +191,7 @@ def worst_cases(
     study = _Study("search", system, "plain", trials, seed, settings)
     loaded, evaluation = study.system, study.evaluation
     search.refuse_tables(study.settings)
-    tuning = {name: loaded.settings.get(name, usual) for name, usual in evaluation.tuning.items()}
+    tuning = evaluation.tuning_of(loaded)
     cases = []
     for level_v in listed_volts("level", study.usual_level_v() if level is None else level):
         usual_v = evaluation.noise_v * level_v / evaluation.level_v

@@ -62,7 +62,7 @@ def count_errors(batch: Batch[Case]) -> dict[str, Any]:
             tally.add(name, "false_clear", read(occupied, trials.signal) > 0)
             codes = read(free, trials.signal)
             is_wrong = codes != trials.codes
-            is_permissive = case.evaluation.is_permissive(codes, trials.codes)
+            is_permissive = case.evaluation.is_permissive(codes, trials.codes, case.codes)
             tally.add(name, "false_occupied", is_wrong & ~is_permissive)
             if len(case.codes) > 2:
                 tally.add(name, "too_permissive", is_permissive)

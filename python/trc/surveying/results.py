@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -40,6 +40,7 @@ class Signal:
     present_s: float
     spans: list[Span]
     messages: list[str]
+    also_fits: list[str] = field(default_factory=list)  # other systems that read it as well
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,6 @@ from .tally import Tally
 _MIN_DURATION_S = 0.05
 _MIN_SAMPLES = 32
 _BLOCK_SAMPLES = 2**18
-_SIDEBANDS_HZ = 20
 
 
 class Search:
@@ -42,12 +41,15 @@ class Search:
 
     def shortfalls(self, rate: float, duration_s: float) -> Iterator[str]:
         """What cannot be looked for in a recording, and why."""
-        carriers_hz = {hz for plan in self.plans for hz in plan.carriers_hz}
-        beyond = [f"{hz:g}" for hz in sorted(carriers_hz) if hz + _SIDEBANDS_HZ >= rate / 2]
-        names = [f"{', '.join(beyond)} Hz"] if beyond else []
+        names = []
+        for plan in self.plans:
+            if beyond := [
+                f"{hz:g}" for hz in sorted(plan.carriers_hz) if hz + plan.reach_hz >= rate / 2
+            ]:
+                names.append(f"{', '.join(beyond)} Hz ({plan.system.name})")
         names += [plan.system.name for plan in self.plans if rate < plan.min_rate_hz]
         if names:
-            yield f"the sample rate of {rate:g} Hz is too low to look for {' and '.join(names)}"
+            yield f"the sample rate of {rate:g} Hz is too low to look for {', '.join(names)}"
         needs = [
             f"{plan.system.name} (needs {plan.min_duration_s:g} s)"
             for plan in self.plans

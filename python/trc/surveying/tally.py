@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from .merging import merged
 from .plan import Fields, Plan
 from .results import Converter, Damage, Harmonic, Signal, Span, Survey, Tone
 
@@ -165,6 +166,8 @@ class Tally:
     def add(self, section: Fields) -> list[Fields]:
         """Count a section, and return those of its moments that no earlier one had."""
         for sighting in section["sightings"]:
+            if not sighting["readings"]:  # a further carrier of another sighting
+                continue
             key = tuple(sighting[k] for k in ("nominal_carrier_hz", "search"))
             key += (sighting["nominal_modulation_hz"] or 0,)
             plan = self._plans[sighting["search"]]
@@ -225,7 +228,9 @@ class Tally:
 
     def result(self, duration_s: float, notes: list[str]) -> Survey:
         mains = self._lasting_mains()
-        signals = [self._signals[key].result() for key in sorted(self._signals)]
+        signals = merged(
+            [self._signals[key].result() for key in sorted(self._signals)], self._plans
+        )
         harmonics = mains.harmonics() if mains else []
         # A section that missed a signal or the mains took its line for a tone.
         known = [(s.carrier, s.strongest_v) for s in signals]

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 
+from ..systems import load_system, system_names
 from .results import Signal, Span, Survey
 
 Label = Callable[[float], str]  # of a time in seconds
@@ -26,8 +27,12 @@ def signal_row(signal: Signal, survey: Survey, label: Label) -> tuple[str, ...]:
     if signal.strongest_v > 1.5 * signal.weakest_v:
         remarks.append(f"{signal.weakest_v:.3g} to {signal.strongest_v:.3g} V")
     if signal.messages:
-        is_numbered = signal.messages[0].isdigit()
-        remarks.append(("command " if is_numbered else "") + ", ".join(signal.messages))
+        system = load_system(signal.system) if signal.system in system_names() else None
+        name = system.family.code_field if system else "code"
+        is_numbered = signal.messages[0][0].isdigit()
+        remarks.append((f"{name} " if is_numbered else "") + ", ".join(signal.messages))
+    if signal.also_fits:
+        remarks.append("also fits " + ", ".join(signal.also_fits))
     return (
         signal.system,
         f"{signal.carrier:.2f}",

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import functools
 import os
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,13 +14,15 @@ import yaml
 
 from ..errors import TrcError
 from .family import Family
+from .faults import DefinitionError, line_of
 from .registry import FAMILIES
+from .yaml_text import Loader, read_text
 
 FORMAT = 1
 MAX_BYTES = 2**20
 _BUILT_IN = Path(__file__).with_name("definitions")
 _SECTIONS = ("settings", "data", "interference")
-_KEYS = ("format", "name", "family", "description", *_SECTIONS)
+_KEYS = ("format", "name", "family", "description", *_SECTIONS, "unconfirmed")
 
 
 def setting_names(native: Any) -> set[str]:
@@ -39,6 +40,7 @@ class System:
     settings: Mapping[str, Any]  # defaults for the receiver and the generator
     data: Mapping[str, Any]  # the family's own tables, as in the file
     interference: Mapping[str, Mapping[str, Any]]  # named scenes for the simulator
+    unconfirmed: tuple[str, ...] = ()  # its facts that no specification bears out
 
     def keywords_for(self, native: Any, given: Mapping[str, Any]) -> dict[str, Any]:
         """The system's settings that `native` knows, overridden by the given ones."""
@@ -104,58 +106,52 @@ def load_system(system: str | os.PathLike[str] | System) -> System:
 
 @functools.cache
 def _load_built_in(name: str) -> System:
-    return _load(_BUILT_IN / f"{name}.yaml")
+    return _load(_BUILT_IN / f"{name}.yaml", is_checked=False)
 
 
-class _Loader(yaml.SafeLoader):
-    """Refuses what would be misread in silence, or could blow up in memory."""
-
-    def compose_node(self, parent: Any, index: Any) -> Any:
-        if self.check_event(yaml.AliasEvent):
-            raise TrcError("YAML aliases are not supported: write the value out")
-        return super().compose_node(parent, index)
-
-    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
-        mapping = super().construct_mapping(node, deep)
-        if len(mapping) < len(node.value):
-            raise TrcError(f"a key stands twice in the block from line {node.start_mark.line + 1}")
-        return mapping
-
-
-# YAML 1.1 reads 42e-3 as text.
-_Loader.add_implicit_resolver(
-    "tag:yaml.org,2002:float",
-    re.compile(r"^[-+]?(\d+\.?\d*|\.\d+)[eE][-+]?\d+$"),
-    list("-+0123456789."),
-)
-
-
-def _load(path: Path) -> System:
+def _load(path: Path, *, is_checked: bool = True) -> System:
     if path.stat().st_size > MAX_BYTES:
         raise TrcError(f"{path}: a system definition may have at most {MAX_BYTES} bytes")
+    root = None
     try:
-        return _build(yaml.load(path.read_bytes(), _Loader), path.stem)
+        loader = Loader(read_text(path))
+        root = loader.get_single_node()
+        system = _build(root and loader.construct_document(root), path.stem)
+        if is_checked:
+            system.family.check(system.receiver_keywords())
+        return system
     except (yaml.YAMLError, ValueError, RecursionError) as error:
-        cause = " ".join(str(error).split())
-        raise TrcError(f"{path} is not a valid system definition: {cause}") from error
+        parts = [getattr(error, name, None) for name in ("context", "problem")]
+        cause = ", ".join(filter(None, parts)) or " ".join(str(error).split())
+        raise TrcError(
+            f"{path} is not a valid system definition: line {line_of(error, root)}: {cause}"
+        ) from error
 
 
 def _build(document: Any, default_name: str) -> System:
     if not isinstance(document, dict):
         raise TrcError("it must be a mapping with the keys " + ", ".join(_KEYS))
     if unknown := [key for key in document if key not in _KEYS]:
-        raise TrcError(f"unknown key {unknown[0]!r}; the keys are " + ", ".join(_KEYS))
+        keys = ", ".join(_KEYS)
+        raise DefinitionError(f"unknown key {unknown[0]!r}; the keys are {keys}", unknown[0])
     if document.get("format", FORMAT) != FORMAT:
-        raise TrcError(f"its format is {document['format']!r}, and this version reads {FORMAT}")
+        cause = f"its format is {document['format']!r}, and this version reads {FORMAT}"
+        raise DefinitionError(cause, "format")
     family = FAMILIES.get(str(document.get("family")))
     if family is None:
-        raise TrcError("family must be one of: " + ", ".join(FAMILIES))
+        raise DefinitionError("family must be one of: " + ", ".join(FAMILIES), "family")
 
-    sections = {key: _mapping(key, document.get(key)) for key in _SECTIONS}
+    sections = {key: _mapping(document.get(key), key) for key in _SECTIONS}
     known = setting_names(family.receiver) | setting_names(family.generator)
     if unknown := [name for name in sections["settings"] if name not in known]:
-        raise TrcError(f"family {family.name} has no setting {unknown[0]!r}")
-    family.read_data(sections["data"])
+        raise DefinitionError(f"family {family.name} has no setting {unknown[0]!r}", "settings")
+    try:
+        family.read_data(sections["data"])
+    except ValueError as error:
+        raise DefinitionError(str(error), *getattr(error, "path", ["data"])) from error
+    unconfirmed = document.get("unconfirmed") or []
+    if not isinstance(unconfirmed, list) or not all(isinstance(x, str) for x in unconfirmed):
+        raise DefinitionError("unconfirmed must be a list of texts", "unconfirmed")
     return System(
         name=str(document.get("name", default_name)),
         family=family,
@@ -163,15 +159,16 @@ def _build(document: Any, default_name: str) -> System:
         settings=sections["settings"],
         data=sections["data"],
         interference={
-            name: _mapping(f"interference {name}", scene)
+            name: _mapping(scene, "interference", name)
             for name, scene in sections["interference"].items()
         },
+        unconfirmed=tuple(unconfirmed),
     )
 
 
-def _mapping(what: str, value: Any) -> dict[str, Any]:
+def _mapping(value: Any, *path: str) -> dict[str, Any]:
     if value is None:
         return {}
     if not isinstance(value, dict) or not all(isinstance(key, str) for key in value):
-        raise TrcError(f"{what} must be a mapping from names to values")
+        raise DefinitionError(f"{' '.join(path)} must be a mapping from names to values", *path)
     return value

@@ -44,6 +44,11 @@ class Family:
     half_band_hz: Callable[[Keywords], float]  # how far the signal reaches beside its carrier
     # Turns a definition's `data` into keywords. Receiver and generator each take those they know.
     read_data: Callable[[Mapping[str, Any]], Keywords] = field(default=dict)
+    # Whether options that no other such family has choose it, without --system.
+    is_implied: bool = True
+    meanings: Callable[[Keywords], Mapping[Any, str]] = field(default=lambda _: {})  # of codes
+    # Raises if a definition could never work, so that its file is blamed and not a later command.
+    check: Callable[[Keywords], None] = field(default=lambda _: None)
 
     @property
     def lamp_field(self) -> str:

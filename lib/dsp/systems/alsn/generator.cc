@@ -3,30 +3,14 @@
 #include "dsp/systems/alsn/generator.h"
 
 #include "dsp/core/checks.h"
-#include "dsp/core/decimal.h"
 #include "dsp/core/numbers.h"
+#include "dsp/core/sequence.h"
 
 #include <algorithm>
-#include <sstream>
 
 namespace gr::trc::dsp::alsn {
 
 namespace {
-
-std::string trimmed(const std::string& text)
-{
-    const std::size_t first = text.find_first_not_of(' ');
-    return first == text.npos ? "" : text.substr(first, text.find_last_not_of(' ') - first + 1);
-}
-
-double parse_seconds(const std::string& digits)
-{
-    const std::optional<double> seconds = parse_decimal(digits);
-    require(seconds.has_value(),
-            "code needs seconds after a colon, as in green:10, not '" + digits + "'");
-    require_between("the seconds of a code", *seconds, 0.01, 1e9);
-    return *seconds;
-}
 
 KeyingPattern find_pattern(const std::vector<KeyingPattern>& patterns,
                            const std::string& transmitter, Code code)
@@ -53,19 +37,11 @@ std::vector<Generator::Step> Generator::parse_sequence(const Settings& settings)
     require(settings.timings.count(settings.transmitter),
             "transmitter must be one of " + transmitters + ", not '" + settings.transmitter + "'");
 
-    const bool is_sequence = settings.code.find(',') != std::string::npos;
     std::vector<Step> steps;
-    std::istringstream items(settings.code + ",");
-    for (std::string item; std::getline(items, item, ',');) {
-        const std::size_t colon = item.find(':');
-        const Code code = parse_code("code", trimmed(item.substr(0, colon)));
-        require(colon != item.npos || !is_sequence,
-                "each code of a sequence needs its seconds, as in green:10,yellow:8");
-        const double seconds =
-            colon == item.npos ? INFINITY : parse_seconds(trimmed(item.substr(colon + 1)));
+    for (const TimedCode& timed : parse_timed_codes(settings.code))
         steps.push_back(
-            {find_pattern(patterns, settings.transmitter, code), is_sequence ? seconds : INFINITY});
-    }
+            {find_pattern(patterns, settings.transmitter, parse_code("code", timed.code)),
+             timed.seconds});
     return steps;
 }
 

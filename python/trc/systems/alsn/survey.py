@@ -15,4 +15,11 @@ def plan(system: System, circuits: Sequence[Fields]) -> Plan:
     timings = system.receiver_keywords()["timings"]
     search = _native.alsn_search(carriers=carriers_hz, timings=timings)
     # A code takes two cycles to change.
-    return Plan(system, search, min_duration_s=4, bridged_s=3.5, carriers_hz=carriers_hz)
+    return Plan(
+        system,
+        search,
+        min_duration_s=4,
+        bridged_s=3.5,
+        carriers_hz=carriers_hz,
+        faulty_message="mistimed",
+    )

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -56,7 +56,7 @@ class _Cdma(Evaluation):
             [[self.receiver(name, settings).push(row)[-1]["command"] or 0 for row in volts]]
         )
 
-    def is_permissive(self, read: Any, sent: Any) -> Any:
+    def is_permissive(self, read: Any, sent: Any, codes: Sequence[Any]) -> Any:
         """Commands have no one order, so every wrong command is taken to be dangerous."""
         return (read != sent) & (read > 0)
 
