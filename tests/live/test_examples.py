@@ -76,6 +76,14 @@ def test_an_example_runs_and_receives_its_signal(example, scripts, desktop, benc
     assert any(record.get(field) in good for record in records for field, good in RECEIVED.items())
 
 
+@pytest.mark.parametrize(
+    ("system", "field", "sent"), [("trc", "state", "clear"), ("cdma", "command", 1)]
+)
+def test_one_example_takes_any_system(scripts, desktop, tmp_path, system, field, sent):
+    records = run_script(scripts / "any_system.py", tmp_path, desktop, "--system", system)
+    assert sent in [record[field] for record in records]
+
+
 def test_the_dashboard_follows_its_controls(scripts, desktop, tmp_path):
     changes = {"train": True, "mains": 1.0, "mains_frequency": 60, "converter": 0, "impulse": 0}
     variables = desktop | {"THEN_SET": json.dumps(changes)}

@@ -11,6 +11,7 @@ _FOLDERS = [
     "track",
     "alsn",
     "cdma",
+    "shifted_carrier",
 ]
 
 FAMILIES: dict[str, Family] = {
