@@ -12,6 +12,7 @@ _FOLDERS = [
     "alsn",
     "cdma",
     "shifted_carrier",
+    "rate_code",
 ]
 
 FAMILIES: dict[str, Family] = {
