@@ -13,6 +13,7 @@ _FOLDERS = [
     "cdma",
     "shifted_carrier",
     "rate_code",
+    "phase_step",
 ]
 
 FAMILIES: dict[str, Family] = {
