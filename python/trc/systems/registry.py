@@ -14,6 +14,7 @@ _FOLDERS = [
     "shifted_carrier",
     "rate_code",
     "phase_step",
+    "tone_code",
 ]
 
 FAMILIES: dict[str, Family] = {
