@@ -97,8 +97,9 @@ class CardInput:
         is_movable = self._server is not None and self._server.moves_streams
         try:
             self._pcm.restart()
-            if self._server and is_movable:
+            if self._server:
                 self._await_source(self._server)
+                self._check_source()
             heard_s = time.monotonic()
             while (block := self._pcm.read(self._column)) is not None:
                 # Asked after the reading, so that no sample of another input gets through.

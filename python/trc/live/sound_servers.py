@@ -50,8 +50,8 @@ def mark_streams() -> None:
 
 
 def pin_streams(source: ServerInput) -> None:
-    """ALSA's PulseAudio plugin makes a new stream after an overrun. It shall have this input."""
-    os.environ["PULSE_SOURCE"] = source.name
+    """ALSA's plugins may make a new stream at each restart. It shall have this input."""
+    os.environ["PULSE_SOURCE"] = os.environ["PIPEWIRE_NODE"] = source.name
 
 
 def server_behind(alsa_plugins: str) -> Server | None:
