@@ -280,5 +280,5 @@ FOUND = json.loads(Path(__file__).with_name("found_by_search.json").read_text())
 @pytest.mark.parametrize("case", FOUND, ids=lambda case: case["cause"])
 def test_what_the_search_once_found_reads_as_no_other_code(case):
     volts = trc.simulate(system="alsn", **case["simulator"])
-    records = trc.decode(volts, RATE, "alsn", carrier=50, level=0.1)
+    records = trc.decode(volts, case["simulator"]["rate"], "alsn", carrier=50, level=0.1)
     assert {record.code for record in records} <= {"none", case["sent"]}

@@ -36,6 +36,20 @@ double slow_power(const Wave& residual, const std::vector<float>& weights)
     return energy / (square(steps) * seen);
 }
 
+double size_variance(const Wave& envelope)
+{
+    constexpr std::size_t steps = 5;
+    double sum = 0, energy = 0, count = 1e-9;
+    for (std::size_t first = 0; first + steps <= envelope.size(); ++first, ++count) {
+        float greatest = 0;
+        for (std::size_t k = first; k < first + steps; ++k)
+            greatest = std::max(greatest, power(envelope[k]));
+        sum += std::sqrt(static_cast<double>(greatest));
+        energy += greatest;
+    }
+    return energy / count - square(sum / count);
+}
+
 TRC_VECTORISED KeyingEstimate::Match KeyingEstimate::match(const std::vector<float>& waveform) const
 {
     const float *w = weights.data(), *u = values.data(), *f = waveform.data();

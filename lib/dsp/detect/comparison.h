@@ -25,6 +25,12 @@ double slow_power(const Wave& residual, const std::vector<float>& weights);
 //! What white noise keeps: the mean of its correlation over all pairs of six values.
 inline constexpr double white_slow_share = 0.4184;
 
+/*!
+ * What is left unexplained by a carrier of one size that is shifted or stepped in any way: the
+ * variance of the envelope's size, once the brief dips at steps of phase are closed.
+ */
+double size_variance(const Wave& envelope);
+
 //! The keying that an envelope shows, once interference, phase and height are taken out of it.
 struct KeyingEstimate {
     std::vector<float> values;  //!< 1 in a pulse and 0 in a gap, plus the real part of the noise.

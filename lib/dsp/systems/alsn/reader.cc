@@ -67,7 +67,8 @@ std::vector<alsn_element> measure_elements(const PulseTrain& train)
     return elements;
 }
 
-//! Whether half of the window, or most of its rises or of its falls, cannot be seen.
+//! Whether half of the window or of its pulses, or most of its rises or of its falls, cannot be
+//! seen.
 bool is_mostly_hidden(const Fit& fit)
 {
     const std::vector<Pulse>& pulses = fit.train.pulses;
@@ -76,7 +77,15 @@ bool is_mostly_hidden(const Fit& fit)
                                    [side](const Pulse& pulse) { return (pulse.*side).measured; }) <
                pulses.size();
     };
-    return are_hidden(&Pulse::rise) || are_hidden(&Pulse::fall) ||
+    // Impulses in antiphase could cancel pulses that are not there.
+    double seen_steps = 0, keyed_steps = 0;
+    for (const Pulse& pulse : pulses) {
+        const Span keyed(pulse.rise.found, pulse.fall.found, fit.weights.size());
+        seen_steps += pulse.clear_steps;
+        keyed_steps += keyed.end - keyed.first;
+    }
+    return (!fit.impulses.empty() && seen_steps < keyed_steps / 2) || are_hidden(&Pulse::rise) ||
+           are_hidden(&Pulse::fall) ||
            std::accumulate(fit.weights.begin(), fit.weights.end(), 0.0) < fit.weights.size() / 2.0;
 }
 
@@ -143,7 +152,10 @@ Reading Reader::read(const Input& input)
         std::min(noise_floor(fit.signal, fit.weights), noise_floor(input.envelope, input.weights));
     const double slow = slow_power(fit.residual, fit.weights);
     const double noise_allowance = max_slow_excess * white_slow_share * reading.noise_power;
-    const bool is_explained = slow <= std::max(noise_allowance, square(max_misfit * fit.scale));
+    // A line and pulses can roughly draw a carrier of which only the phase moves. So a misfit
+    // beyond the noise must also be less than what that rival leaves.
+    const bool is_explained = slow <= noise_allowance || (slow <= square(max_misfit * fit.scale) &&
+                                                          slow < size_variance(input.envelope));
     estimate_keying(slow);
     placement.render(d_waveform);
 
