@@ -27,6 +27,7 @@ PYTHON_LAYERS = [
 ]
 # These files of a family's folder belong to a higher part, which loads them by `Family.module`.
 FAMILY_MODULES = {"survey": "surveying", "evaluation": "evaluation", "report": "reporting"}
+FAMILY_MODULES["look_alikes"] = "evaluation"  # Loaded by the family's evaluation.py.
 CPP_LAYERS = [
     {"gnuradio/trc/types"},
     {"dsp/core"},

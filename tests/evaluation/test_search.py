@@ -135,6 +135,44 @@ def test_only_both_sidebands_and_a_carrier_excuse_a_clear_track(lines, is_look_a
     assert evaluation_of("trc").is_look_alike(target, Probe(lines=lines), {}, None) is is_look_alike
 
 
+def is_excused(settings, waves, end_s):
+    target = case_of("trc").target()
+    probe = Probe(settings={"duty": 0.5, "phase": 0, "timing": 0} | settings, waves=waves)
+    clean = target.simulate(end_s, probe.simulator_settings() | {"noise": 0})[-5000:]
+    record = {"state": "clear", "end": end_s}
+    return evaluation_of("trc").is_look_alike(target, probe, record, lambda: clean)
+
+
+@pytest.mark.parametrize(
+    ("wave", "noise_v", "is_look_alike"),
+    [
+        ("comb amplitude=0.02 carrier=412 spacing=8 count=3 phase=0", 0.002, True),
+        ("comb amplitude=0.02 carrier=404 spacing=8 count=5 phase=0", 0.002, True),  # a short duty
+        ("comb amplitude=0.02 carrier=404 spacing=8 count=5 phase=90/0/0/0/90", 0.05, False),
+        ("comb amplitude=0.02 carrier=388 spacing=8 count=9 phase=0", 0.05, False),
+        ("comb amplitude=0.02 carrier=412 spacing=4 count=5 phase=0", 0.05, False),
+        ("comb amplitude=0.02 carrier=412 spacing=8 count=3 phase=0/90/0", 0.05, False),
+        ("comb amplitude=0.006 carrier=412 spacing=8 count=3 phase=0", 0.2, False),
+        ("shifted amplitude=0.1 carrier=420 modulation=8 shift=6", 0.1, False),
+    ],
+)
+def test_a_comb_is_excused_only_if_a_generator_could_send_it(wave, noise_v, is_look_alike):
+    assert is_excused({"amplitude": 0, "noise": noise_v}, (wave,), 1) is is_look_alike
+
+
+@pytest.mark.parametrize(
+    ("levels", "noise_v", "has_line", "windows"),
+    [(4, 0.02, True, 0), (4, 0.12, True, 1), (1.6, 0.15, False, 1), (1.6, 0.15, True, 4)],
+)
+def test_a_late_release_is_excused_only_while_noise_hides_it(levels, noise_v, has_line, windows):
+    # In the last, one sideband falls by z = 5.35 standard errors, and z^2 / (1 / n + 1 / 5) < 64
+    # up to n = 4.
+    train = {"amplitude": levels * 0.042, "arrives": 5, "residual": 0.4 / levels, "noise": noise_v}
+    waves = ("tone amplitude=0.03 carrier=428",) * has_line
+    excused = [is_excused(train, waves, 5 + count) for count in range(1, 7)]
+    assert excused == [count < windows for count in range(6)]
+
+
 @pytest.mark.parametrize(
     ("system", "read", "foreign", "is_look_alike"),
     [

@@ -157,6 +157,32 @@ def test_a_carrier_shifted_at_the_keying_frequency_does_not_clear(shift_hz, leve
     assert "C" not in states(decode(levels * LEVEL * np.cos(2 * np.pi * turns) + noise(T, 0.002)))
 
 
+@pytest.mark.parametrize(("divisor", "curve_rad"), [(1, 0.35), (1, -0.2), (2, 0), (3, 0)])
+def test_a_comb_that_one_window_cannot_show_does_not_clear(divisor, curve_rad):
+    # Its lines on the carrier and the first sidebands lift a residual to the level.
+    t = clock(40)
+    teeth = sum(
+        sine(t, 0.27 * LEVEL, 420 + 8 * k / divisor, 0.7 + curve_rad * k * k) for k in range(-4, 5)
+    )
+    volts = keyed(t, 0.45 * LEVEL, shift=-1 / 32) + teeth
+    for seed in range(3):
+        records = decode(volts + noise(t, 0.21, seed))
+        assert any(column(records, "present"))
+        assert "C" not in states(records)
+
+
+@pytest.mark.parametrize("hop", [1, 0.5])
+@pytest.mark.parametrize("side", [-1, 1])
+def test_one_sideband_drops_the_track_when_lines_keep_up_the_other_two(side, hop):
+    # It falls by 6.6 standard errors, which two windows show beyond doubt.
+    lines = sine(T, 0.6 * LEVEL, 420) + sine(T, 0.37 * LEVEL, 420 + 8 * side)
+    own = keyed(T, LEVEL, shift=-1 / 32)
+    for seed in range(6):
+        volts = np.where(T < 6, 1.6 * own, 0.43 * own + lines) + noise(T, 0.12, seed)
+        clear_s = [record.end for record in decode(volts, hop=hop) if record.state == "clear"]
+        assert 6 <= max(clear_s) < 8
+
+
 FOUND = json.loads(Path(__file__).with_name("found_by_search.json").read_text())
 
 

@@ -3,6 +3,7 @@
 #include "blocks/track/window_tag.h"
 
 #include "blocks/to_pmt.h"
+#include "dsp/core/checks.h"
 #include "dsp/core/framer.h"
 
 #include <algorithm>
@@ -17,7 +18,7 @@ using namespace dsp::track;
 
 namespace {
 
-// Each type's entries, listed once for both writing and reading.
+// Each type's entries, listed once for both writing and reading. Only `visit` changes them.
 
 template <class Visit>
 void entries(circuit_settings& x, Visit visit)
@@ -79,6 +80,26 @@ void entries(Oscillations& x, Visit visit)
 }
 
 template <class Visit>
+void entries(MainLine& x, Visit visit)
+{
+    visit("frequency_hz", x.frequency_hz);
+    visit("size_v", x.size_v);
+    visit("error_v", x.error_v);
+    visit("bound_v", x.bound_v);
+}
+
+template <class Visit>
+void entries(Period& x, Visit visit)
+{
+    visit("lines_v", x.lines_v);
+    visit("half_v2", x.between_v2[0]);
+    visit("third_v2", x.between_v2[1]);
+    visit("two_fifths_v2", x.between_v2[2]);
+    visit("error_v", x.error_v);
+    visit("flaw_v", x.flaw_v);
+}
+
+template <class Visit>
 void entries(Candidate& x, Visit visit)
 {
     entries(x.keyed, visit);
@@ -87,8 +108,13 @@ void entries(Candidate& x, Visit visit)
     visit("lower_nats", x.line_nats[1]);
     visit("upper_nats", x.line_nats[2]);
     visit("covered", x.is_covered);
+    visit("accompanied", x.is_accompanied);
     visit("fading", x.is_fading);
     visit("veto", x.veto);
+    visit("carrier_line", x.main_lines[0]);
+    visit("lower_line", x.main_lines[1]);
+    visit("upper_line", x.main_lines[2]);
+    visit("period", x.period);
 }
 
 template <class Visit>
@@ -105,7 +131,8 @@ void entries(Prior& x, Visit visit)
     std::optional<double> deviation =
         std::isinf(x.deviation) ? std::nullopt : std::optional(x.deviation);
     visit("deviation", deviation);
-    x.deviation = deviation.value_or(INFINITY);
+    if (deviation && *deviation != x.deviation)
+        x.deviation = *deviation;
 }
 
 template <class Visit>
@@ -155,6 +182,9 @@ void entries(WindowTag& x, Visit visit)
 
 constexpr std::array<const char*, 4> origin_names = {"unknown", "mains", "adjacent", "converter"};
 constexpr std::size_t max_list_size = 1000;
+constexpr std::size_t min_length = 32;
+constexpr double min_modulation_hz = 0.01;
+constexpr double min_fundamental_hz = 1;
 
 template <class T>
 constexpr bool is_optional = false;
@@ -166,7 +196,7 @@ template <class T>
 constexpr bool is_list<std::vector<T>> = !std::is_same_v<T, char>;
 
 template <class T>
-pmt::pmt_t write_value(T& value, pmt::pmt_t dict = pmt::make_dict())
+pmt::pmt_t write_value(const T& value, pmt::pmt_t dict = pmt::make_dict())
 {
     if constexpr (is_optional<T>) {
         return value ? write_value(*value) : pmt::PMT_NIL;
@@ -190,7 +220,7 @@ pmt::pmt_t write_value(T& value, pmt::pmt_t dict = pmt::make_dict())
     } else if constexpr (std::is_arithmetic_v<T> || std::is_same_v<T, std::string>) {
         return to_pmt(value);
     } else {
-        entries(value, [&](const char* name, auto& member) {
+        entries(const_cast<T&>(value), [&](const char* name, const auto& member) {
             dict = pmt::dict_add(dict, pmt::intern(name), write_value(member));
         });
         return dict;
@@ -202,10 +232,23 @@ double read_number(const pmt::pmt_t& value)
     return pmt::is_uint64(value) ? pmt::to_uint64(value) : pmt::to_double(value);
 }
 
-void require_entry(bool holds, const std::string& name, const char* kind)
+void require_entry(bool holds, const char* name, std::string_view kind)
 {
     if (!holds)
-        throw std::invalid_argument("the window tag's entry '" + name + "' must be " + kind);
+        throw std::invalid_argument("the window tag's entry '" + std::string(name) + "' must be " +
+                                    std::string(kind));
+}
+
+void require_at_least(double value, const char* name, double min)
+{
+    if (!(value >= min))
+        require_entry(false, name, "at least " + text(min));
+}
+
+void require_at_most(std::size_t count, const char* name, std::size_t max, const char* unit = "")
+{
+    if (count > max)
+        require_entry(false, name, "at most " + std::to_string(max) + unit);
 }
 
 //! An entry that is missing, or None, keeps its default.
@@ -219,8 +262,8 @@ void read_value(const pmt::pmt_t& from, const char* name, T& value)
         read_value(from, name, value.emplace());
     } else if constexpr (is_list<T>) {
         const bool is_tuple = pmt::is_tuple(from);
-        require_entry((is_tuple || pmt::is_vector(from)) && pmt::length(from) <= max_list_size,
-                      name, "a list of at most 1000");
+        require_entry(is_tuple || pmt::is_vector(from), name, "a list");
+        require_at_most(pmt::length(from), name, max_list_size, " items long");
         value.resize(pmt::length(from));
         for (std::size_t i = 0; i < value.size(); ++i)
             read_value(is_tuple ? pmt::tuple_ref(from, i) : pmt::vector_ref(from, i), name,
@@ -268,23 +311,23 @@ void read_value(const pmt::pmt_t& from, const char* name, T& value)
 
 void check_keyed(const KeyedCarrier& keyed)
 {
-    require_entry(keyed.modulation_hz >= 0.01, "modulation_hz", "above 0.01");
-    require_entry(keyed.shape.highest_order <= KeyingShape::unfiltered_order, "highest_order",
-                  "at most 99");
+    require_at_least(keyed.modulation_hz, "modulation_hz", min_modulation_hz);
+    require_at_most(keyed.shape.highest_order, "highest_order", KeyingShape::unfiltered_order);
 }
 
 //! What the estimators count on, which a stage of the user's may not have kept.
 void check(const WindowTag& tag)
 {
     require_entry(tag.rate_hz > 0, "rate", "above 0");
-    require_entry(tag.length >= 32 && tag.length <= Framer::max_samples, "length",
-                  "from 32 to 2^25");
+    require_at_least(tag.length, "length", min_length);
+    require_at_most(tag.length, "length", Framer::max_samples);
     require_entry(tag.end_s > tag.start_s, "end", "later than its start");
     require_entry(!tag.hypothesis || tag.has_signal() || tag.hypothesis == no_signal_hypothesis,
                   "hypothesis", "'signal' or 'no-signal'");
     require_entry(tag.band.noise_v2 >= 0, "band_noise_v2", "a power");
     for (const auto& series : {tag.known.mains, tag.converter})
-        require_entry(!series || series->fundamental_hz >= 1, "fundamental_hz", "1 or more");
+        if (series)
+            require_at_least(series->fundamental_hz, "fundamental_hz", min_fundamental_hz);
     for (const auto* list : {&tag.known.adjacent, &tag.taken.adjacent})
         std::for_each(list->begin(), list->end(), check_keyed);
     if (tag.taken.signal)
@@ -293,7 +336,7 @@ void check(const WindowTag& tag)
         check_keyed(tag.candidate->keyed);
     require_entry(tag.band.blanking.size() == tag.band_v.size(), "band_blanking",
                   "as long as band_v");
-    require_entry(tag.band.lines.size() <= BandModel::max_lines, "band_lines", "at most 40");
+    require_at_most(tag.band.lines.size(), "band_lines", BandModel::max_lines, " items long");
     for (const BandLine& line : tag.band.lines)
         require_entry(line.gate.off_count() <= tag.band_v.size(), "off_before", "within the band");
     require_entry(tag.band.switching.off_count() <= tag.band_v.size(), "band_switching",
@@ -329,8 +372,7 @@ WindowTag WindowTag::read(const pmt::pmt_t& dict)
 
 pmt::pmt_t WindowTag::write() const
 {
-    WindowTag copy = *this;
-    pmt::pmt_t written = write_value(copy, dict);
+    pmt::pmt_t written = write_value(*this, dict);
     put(written, "xi", xi);
     return written;
 }

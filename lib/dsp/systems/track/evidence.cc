@@ -41,20 +41,6 @@ double log_bessel_i0(double x)
     return std::log(sum);
 }
 
-//! Both arguments are in deviations.
-double rice_nats(double measured, double bound)
-{
-    const double size = std::sqrt(std::max(0.0, square(measured) - fitted_variances));
-    double nats = -INFINITY;
-    for (const auto& [excess, weight] : alternatives) {
-        const double mean = bound + excess;
-        const double part =
-            std::log(weight) + square(bound) - square(mean) + log_bessel_i0(2 * mean * size);
-        nats = std::max(nats, part) + std::log1p(std::exp(-std::abs(nats - part)));
-    }
-    return nats - log_bessel_i0(2 * bound * size);
-}
-
 //! The orders of the three strongest lines. Only a restart at a long duty moves them.
 std::array<int, 3> main_orders(const KeyingShape& shape)
 {
@@ -112,6 +98,22 @@ double stray_power_v2(const BandModel& model, const KeyedCarrier& keyed, const B
 }
 
 } // namespace
+
+double rice_nats(double measured, double mean)
+{
+    return log_bessel_i0(2 * mean * measured) - square(mean);
+}
+
+double excess_nats(double measured, double bound)
+{
+    const double size = std::sqrt(std::max(0.0, square(measured) - fitted_variances));
+    double nats = -INFINITY;
+    for (const auto& [excess, weight] : alternatives) {
+        const double part = std::log(weight) + rice_nats(size, bound + excess);
+        nats = std::max(nats, part) + std::log1p(std::exp(-std::abs(nats - part)));
+    }
+    return nats - rice_nats(size, bound);
+}
 
 double measure_noise_ratio(const BandFit& fit)
 {
@@ -173,6 +175,7 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
     fit.set_signal(keyed);
 
     std::array<double, 3> sizes_v{}, deviations_v{};
+    float max_carrier_nats = INFINITY;
     for (std::size_t i = 0; i < orders.size(); ++i) {
         const cdouble share =
             cdouble(keyed.shape.coefficient(orders[i])) * phasor(orders[i] * keyed.keying_turns);
@@ -184,7 +187,7 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
         const double size = sizes_v[i] / deviation_v;
         const double bound =
             (residual_bound_v(circuit, keyed, orders[i], deviation_v) + leak_v) / deviation_v;
-        double nats = rice_nats(size, bound);
+        double nats = excess_nats(size, bound);
         if (covers[i] != none) {
             // They must also bear out the candidate, or a strong look-alike's traces would do.
             const double far_deviation_v =
@@ -192,20 +195,29 @@ void weigh_lines(BandSearch& search, const Wave& band_v, BandModel model, double
             const double size_v = std::abs(keyed.amplitude_v);
             const double far_v =
                 (fit.free_signal_v() * std::conj(cdouble(keyed.amplitude_v))).real() / size_v;
-            const double far_nats =
-                rice_nats(std::max(0.0, far_v) / far_deviation_v,
-                          (std::max(circuit.threshold_v(), size_v / 2) + leak_v) / far_deviation_v);
+            const double far_nats = excess_nats(
+                std::max(0.0, far_v) / far_deviation_v,
+                (std::max(circuit.threshold_v(), size_v / 2) + leak_v) / far_deviation_v);
             // A harmonic that its series vouches for may add to the line or cancel it, so either
             // counts.
             nats = covers[i] == foreign ? far_nats : std::max(nats, far_nats) - std::log(2);
+            if (covers[i] == foreign)
+                max_carrier_nats = far_nats;
         }
         if (const double hump_v = std::sqrt(hump_ratio / fit.line_energy()); hump_v > 0)
-            nats = std::min(nats, std::max(0.0, rice_nats(size, bound + sure_deviations * hump_v /
-                                                                            deviation_v)));
+            nats = std::min(nats, std::max(0.0, excess_nats(size, bound + sure_deviations * hump_v /
+                                                                              deviation_v)));
         candidate.line_nats[i] = nats;
+        // A tone on the carrier, or a harmonic on any line, may beat with it on a free track.
+        if (covers[i] == none || (covers[i] == foreign && i > 0))
+            candidate.main_lines[i] = {keyed.line_hz(orders[i]), float(sizes_v[i]),
+                                       float(deviation_v), float(bound * deviation_v)};
         if (size + sure_deviations < bound && covers[i] != expected && !candidate.veto)
             candidate.veto = candidate.is_covered ? "interference" : "residual";
     }
+    // Three lines that are not those of keying do not tell which of them is the foreign one. So
+    // the carrier's sum waits for any, or a fit that blames each in turn would let all add up.
+    candidate.line_nats[0] = std::min(candidate.line_nats[0], max_carrier_nats);
     // No envelope puts more on its sidebands than on its carrier.
     const bool lacks_carrier =
         sizes_v[0] + sure_deviations * deviations_v[0] < std::min(sizes_v[1], sizes_v[2]);

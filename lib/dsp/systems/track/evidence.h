@@ -10,6 +10,16 @@ namespace gr::trc::dsp::track {
 //! What a line counts for where the whole candidate is below the threshold.
 inline constexpr float absent_line_nats = -3;
 
+//! A residual's line gives this in fewer than one window of e^3.
+inline constexpr double sure_line_nats = 3;
+
+// The arguments of these two are in deviations of a line's complex amplitude.
+
+//! The log-likelihood ratio that a line's true size is `mean`, against 0.
+double rice_nats(double measured, double mean);
+//! The `line_nats` of weigh_lines().
+double excess_nats(double measured, double bound);
+
 //! How many times the assumed noise a fit's residual shows, beyond what chance gives.
 double measure_noise_ratio(const BandFit& fit);
 

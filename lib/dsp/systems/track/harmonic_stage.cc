@@ -126,7 +126,7 @@ void BandEstimator::conclude(const Observation& seen, const Surroundings& known,
     // Below the threshold, the residual wins anyway.
     const bool may_win = std::abs(candidate.keyed.amplitude_v) >= d_search.circuit().threshold_v();
     if (may_win)
-        candidate.veto = find_veto(d_search, known.adjacent);
+        weigh_rivals(d_search, known.adjacent, noise_ratio, candidate);
 
     // The best match is taken out, and a shortfall of its keying is paid for. An uneven duty or a
     // filter leaves the first sidebands only this share.

@@ -30,8 +30,8 @@ constexpr int max_outvoted = 2;
 constexpr float max_noise_rise = 1.25F;
 // Standard errors of the amplitude, which noise gives once in 30,000 windows.
 constexpr double fall_errors = 4;
-// A residual's line gives this in fewer than one window of e^3.
-constexpr double min_line_nats = 3;
+// Noise all but never takes a line from this to nothing.
+constexpr double plain_line_nats = 15;
 constexpr int timings = 16;
 // The choice of a moment, and of a phase and a timing on either side of it.
 constexpr double jump_nats = 12;
@@ -64,6 +64,11 @@ bool may_draw(const BandLine& line, const KeyedCarrier& signal)
     const float share = std::min(1.0, 2 / (pi * orders));
     return line.has_free_amplitude() && orders < 3.5 &&
            power(line.amplitude_v) < power(share * signal.amplitude_v);
+}
+
+float weakest_nats(const Candidate& candidate)
+{
+    return *std::min_element(candidate.line_nats.begin(), candidate.line_nats.end());
 }
 
 Rotation carrier_of(const KeyedCarrier& keyed)
@@ -115,17 +120,18 @@ bool Memory::expects(double middle_s, const KeyedCarrier& measured) const
            keying_of(expected).agrees_with(keying_of(measured), d_circuit.window_s);
 }
 
-bool Memory::has_fallen(const Candidate& candidate) const
+bool Memory::has_fallen(const Candidate& candidate, bool is_sure) const
 {
     const double size_v = std::abs(candidate.keyed.amplitude_v);
     // A window in which a strong signal steps gives little evidence, but none against it.
     const bool is_above_level = size_v > d_circuit.level_v + fall_errors / 2 * candidate.error_v;
-    const float weakest_nats =
-        *std::min_element(candidate.line_nats.begin(), candidate.line_nats.end());
-    return d_middle_s &&
-           size_v < std::min(std::abs(d_signal.amplitude_v), d_last_size_v) -
-                        fall_errors * candidate.error_v &&
-           weakest_nats < (is_above_level ? -min_line_nats : min_line_nats);
+    const bool is_weaker = size_v < std::min(std::abs(d_signal.amplitude_v), d_last_size_v) -
+                                        fall_errors * candidate.error_v;
+    const float nats = weakest_nats(candidate);
+    // Foreign lines that come with a train can blur the amplitude too much for it to show a fall.
+    const bool is_blinded = !is_sure && nats < 0 && d_plain_nats > plain_line_nats;
+    return d_middle_s && (is_blinded || (is_weaker && nats < (is_above_level ? -sure_line_nats
+                                                                             : sure_line_nats)));
 }
 
 void Memory::learn(double middle_s, double share, bool is_sure, const Estimates& estimates)
@@ -151,6 +157,8 @@ void Memory::learn(double middle_s, double share, bool is_sure, const Estimates&
     d_noise_v2 = estimates.with_signal.model.noise_v2;
     d_last_size_v += std::min(1.0, d_middle_s ? 2 * share : 1) *
                      (std::abs(measured.amplitude_v) - d_last_size_v);
+    d_plain_nats = std::max<float>(weakest_nats(estimates.candidate),
+                                   d_middle_s ? d_plain_nats * std::exp2(-share) : 0);
     d_middle_s = middle_s;
 }
 

@@ -26,8 +26,9 @@ public:
     void learn(double middle_s, double share, bool is_sure, const Estimates& estimates);
     //! Whether a signal has the phase, timing and frequencies that the earlier windows predict.
     bool expects(double middle_s, const KeyedCarrier& measured) const;
-    //! Whether it is surely weaker than it was, and a line is not surely above its bound.
-    bool has_fallen(const Candidate& candidate) const;
+    //! Whether it is surely weaker than it was, and a line is not surely above its bound. Or,
+    //! unless the window `is_sure`, whether a line that was plain no longer counts for it.
+    bool has_fallen(const Candidate& candidate, bool is_sure) const;
     void forget() { d_middle_s.reset(); }
     //! Whether the signal is still there, up to the window's end.
     bool confirms(double middle_s, const Estimates& estimates);
@@ -50,6 +51,7 @@ private:
     KeyedCarrier d_signal;
     std::vector<BandLine> d_lines;
     float d_last_size_v = 0; //!< Follows a fading signal more closely than d_signal does.
+    float d_plain_nats = 0;  //!< The weakest line's evidence at its best of late.
     float d_noise_v2 = 0;
     double d_outvoted_windows = 0;
     Wave d_rest_v;

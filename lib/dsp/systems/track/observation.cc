@@ -89,7 +89,6 @@ void Observation::load(const std::vector<float>& samples_v, float step_v,
 
 void Observation::analyse()
 {
-
     const auto measure = [&] {
         d_spectrum.analyse(d_samples_v.data());
         d_floor_v2 = d_spectrum.floor_v2(d_circuit.carrier_hz, noise_reach_hz);

@@ -3,6 +3,8 @@
 #pragma once
 
 #include "dsp/detect/relay.h"
+#include "dsp/systems/track/line_watch.h"
+#include "dsp/systems/track/mean_period.h"
 #include "dsp/systems/track/memory.h"
 #include "dsp/systems/track/record.h"
 
@@ -39,6 +41,8 @@ private:
     Relay d_relay;
     Relay::Reading d_reading;
     std::unique_ptr<Memory> d_memory;
+    MeanPeriod d_period;
+    LineWatch d_watch;
 };
 
 } // namespace gr::trc::dsp::track

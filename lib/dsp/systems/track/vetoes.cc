@@ -17,7 +17,7 @@ constexpr int max_divisor = 5;
 // p, the share of its grid that a rival is taken to fill.
 constexpr double filled_share = 0.3;
 // Weaker foreign lines, against the first sideband, are flaws of a real generator.
-constexpr float min_rival_share = 0.25F;
+constexpr float max_flaw_share = 0.25F;
 // Noise reaches this in fewer than one window in e^6, even beside a stray line.
 constexpr double min_rival_nats = 6;
 constexpr double grid_tolerance_cycles = 0.25;
@@ -36,6 +36,29 @@ bool is_crowded(const BandModel& model)
            count_within(1.75) > max_crowding_lines || count_within(3.5) > 2 * max_crowding_lines;
 }
 
+bool is_accompanied(const BandModel& model)
+{
+    const KeyedCarrier& signal = *model.signal;
+    const float sideband_v2 = std::max(power(signal.line_v(1)), power(signal.line_v(-1)));
+    return std::any_of(model.lines.begin(), model.lines.end(), [&](const BandLine& line) {
+        const double order = (line.frequency_hz - signal.carrier_hz) / signal.modulation_hz;
+        return line.origin == Origin::unknown && line.sweep_hz_per_s == 0 &&
+               power(line.amplitude_v) > sideband_v2 && std::abs(order) < 2 &&
+               std::abs(std::remainder(order, 1)) > 0.5 / max_divisor;
+    });
+}
+
+//! Whether a line of the fit belongs to a rival that has one at that frequency.
+bool is_rivals(const BandLine& line, double frequency_hz, const Band& band, bool has_keying_near)
+{
+    // A source elsewhere excuses a line of the size that it predicts. Keying close by does not.
+    const bool is_excused =
+        line.origin == Origin::mains ||
+        (line.origin == Origin::adjacent ? !has_keying_near : !line.has_free_amplitude());
+    return !is_excused && line.stays_on(frequency_hz, band) &&
+           std::abs(line.frequency_hz - frequency_hz) * band.window_s() < grid_tolerance_cycles;
+}
+
 //! The power at a frequency that neither the signal nor a source elsewhere accounts for.
 double foreign_v2(BandSearch& search, double frequency_hz, bool is_main, bool has_keying_near)
 {
@@ -45,16 +68,10 @@ double foreign_v2(BandSearch& search, double frequency_hz, bool is_main, bool ha
     for (const BandLine& line : fit.model().lines) {
         if (!line.stays_on(frequency_hz, search.band()))
             continue;
-        // A source elsewhere excuses a line of the size that it predicts. Keying close by does not.
-        const bool is_excused =
-            line.origin == Origin::mains ||
-            (line.origin == Origin::adjacent ? !has_keying_near : !line.has_free_amplitude());
-        const double miss_cycles =
-            std::abs(line.frequency_hz - frequency_hz) * search.band().window_s();
         // On the signal's own lines there is no excuse: the source may be all that is there.
         if (is_main && !line.has_free_amplitude())
             expected_v2 += line.expected_v2;
-        else if (is_main || (!is_excused && miss_cycles < grid_tolerance_cycles))
+        else if (is_main || is_rivals(line, frequency_hz, search.band(), has_keying_near))
             sum_v += line.amplitude_v;
     }
     return std::max(power(sum_v), expected_v2);
@@ -81,7 +98,7 @@ double rival_nats(BandSearch& search, int divisor, double stretch, bool has_keyi
             signal.carrier_hz + j * signal.modulation_hz * (is_main ? 1 : stretch) / divisor,
             is_main, has_keying_near);
         double nats = empty_nats;
-        if (power_v2 > square(min_rival_share) * sideband_v2) {
+        if (power_v2 > square(max_flaw_share) * sideband_v2) {
             const double line_nats = std::min(power_v2 * nats_per_v2 * snr / (1 + snr), 100.0);
             nats = std::log(1 - filled_share + filled_share * std::exp(line_nats) / (1 + snr));
         }
@@ -91,9 +108,49 @@ double rival_nats(BandSearch& search, int divisor, double stretch, bool has_keyi
     return sum_nats - greatest_nats;
 }
 
-} // namespace
+Wave measure_lines(BandSearch& search, bool has_keying_near)
+{
+    constexpr int orders = Period::orders;
+    const BandFit& fit = search.fit();
+    const KeyedCarrier& signal = *fit.model().signal;
+    const float size_v = std::abs(signal.amplitude_v);
+    const cfloat to_phase_0 = std::conj(signal.amplitude_v) / size_v;
+    const cfloat turn(phasor(-signal.keying_turns));
+    cfloat to_time_0(phasor(orders * signal.keying_turns));
+    Wave lines_v(2 * orders + 1);
+    for (int order = -orders; order <= orders; ++order, to_time_0 *= turn) {
+        const double frequency_hz = signal.line_hz(order);
+        cfloat foreign_v = search.grid().correlation(frequency_hz) / float(fit.line_energy());
+        // Lines on the main three, and those that outweigh the signal, are for weigh_lines().
+        for (const BandLine& line : fit.model().lines)
+            if (std::abs(order) > 1 && power(line.amplitude_v) < square(size_v) &&
+                is_rivals(line, frequency_hz, search.band(), has_keying_near))
+                foreign_v += line.amplitude_v;
+        // The unequal sidebands of a restart are the generator's own.
+        const cfloat own =
+            (signal.shape.coefficient(order) + std::conj(signal.shape.coefficient(-order))) / 2.0F;
+        lines_v.set(orders + order, size_v * own + foreign_v * to_phase_0 * to_time_0);
+    }
+    return lines_v;
+}
 
-std::optional<std::string> find_veto(BandSearch& search, const std::vector<KeyedCarrier>& adjacent)
+Period measure_period(BandSearch& search, double noise_ratio, bool has_keying_near)
+{
+    const BandFit& fit = search.fit();
+    const KeyedCarrier& signal = *fit.model().signal;
+    Period period{measure_lines(search, has_keying_near)};
+    for (std::size_t i = 0; i < period.between_v2.size(); ++i) {
+        const double offset_hz = Period::between_orders[i] * signal.modulation_hz;
+        period.between_v2[i] =
+            std::min(foreign_v2(search, signal.carrier_hz - offset_hz, false, has_keying_near),
+                     foreign_v2(search, signal.carrier_hz + offset_hz, false, has_keying_near));
+    }
+    period.error_v = std::sqrt(noise_ratio / fit.line_energy());
+    period.flaw_v = max_flaw_share * (std::abs(signal.line_v(1)) + std::abs(signal.line_v(-1))) / 2;
+    return period;
+}
+
+std::optional<std::string> find_veto(BandSearch& search, bool has_keying_near)
 {
     const BandFit& fit = search.fit();
     const BandModel& model = fit.model();
@@ -106,11 +163,6 @@ std::optional<std::string> find_veto(BandSearch& search, const std::vector<Keyed
     if (std::abs(model.signal->modulation_hz / search.circuit().modulation_hz - 1) >
         1.15 * modulation_tolerance)
         return "wrong-modulation";
-    search.grid().transform(fit.weighted_residual(), fit.line_energy());
-    const bool has_keying_near =
-        std::any_of(adjacent.begin(), adjacent.end(), [&](const KeyedCarrier& other) {
-            return search.band().is_flat_at(other.carrier_hz);
-        });
     // Three lines fix the keying too roughly to place a comb's far lines.
     for (const double stretch : {1.0, 0.98, 1.02})
         if (rival_nats(search, 1, stretch, has_keying_near) > min_rival_nats)
@@ -121,6 +173,22 @@ std::optional<std::string> find_veto(BandSearch& search, const std::vector<Keyed
     if (is_crowded(model))
         return "interference";
     return std::nullopt;
+}
+
+} // namespace
+
+void weigh_rivals(BandSearch& search, const std::vector<KeyedCarrier>& adjacent, double noise_ratio,
+                  Candidate& candidate)
+{
+    const BandFit& fit = search.fit();
+    search.grid().transform(fit.weighted_residual(), fit.line_energy());
+    const bool has_keying_near =
+        std::any_of(adjacent.begin(), adjacent.end(), [&](const KeyedCarrier& other) {
+            return search.band().is_flat_at(other.carrier_hz);
+        });
+    candidate.veto = find_veto(search, has_keying_near);
+    candidate.is_accompanied = is_accompanied(fit.model());
+    candidate.period = measure_period(search, noise_ratio, has_keying_near);
 }
 
 } // namespace gr::trc::dsp::track

@@ -2,14 +2,14 @@
 
 #pragma once
 
+#include "dsp/systems/track/estimates.h"
 #include "dsp/systems/track/search.h"
-
-#include <string>
 
 namespace gr::trc::dsp::track {
 
 /*!
- * Why the fitted signal may be something else, as the reason for a record. There are two tests.
+ * Gives the candidate its veto, if the fitted signal may be something else, and its period, with
+ * which the relay goes on testing. There are two tests.
  *
  * **The winner must explain the window.** It does not if much is blanked, or if it needs a crowd of
  * lines from no known source: among many, three may well look like the signal.
@@ -23,6 +23,7 @@ namespace gr::trc::dsp::track {
  *
  * without its greatest term, since one stray line may lie anywhere.
  */
-std::optional<std::string> find_veto(BandSearch& search, const std::vector<KeyedCarrier>& adjacent);
+void weigh_rivals(BandSearch& search, const std::vector<KeyedCarrier>& adjacent, double noise_ratio,
+                  Candidate& candidate);
 
 } // namespace gr::trc::dsp::track

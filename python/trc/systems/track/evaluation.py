@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import functools
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
@@ -18,18 +17,14 @@ from ...evaluation.hunts import HUNTS, am_lines, line, modulated
 from ...evaluation.probes import Pick, Probe, Target, rounded
 from ...evaluation.proposals import Against, Band, Shape, Towards, unit_rows
 from ...evaluation.stock import RELAY_STEP_S, Envelope
-from . import FAMILY
+from . import FAMILY, look_alikes
 
 _BAND_IN_MODULATIONS = 8
 _TIMINGS = 20
 _DETUNINGS_BINS = 0.25 * np.arange(-8, 9)
-# The receiver's tolerances, as docs/track-circuits.md states them.
-_MODULATION_TOLERANCE = 0.03
-_CARRIER_TOLERANCE, _MAX_CARRIER_TOLERANCE_MODULATIONS = 0.005, 0.4
 # Beyond this margin a window is `present` for sure, and only the relay's evidence is a gain.
 _SURE_MARGIN_NATS = 10
-# Four either way: no test of one window then errs less often than once in 30,000.
-_MIN_STEP_ERRORS = 8
+_NEAR_FAILURE_NATS = 10
 
 
 def stock_envelope(settings: Keywords) -> Envelope:
@@ -133,40 +128,6 @@ def _after_train(target: Target, pick: Pick) -> Probe:
     return residual + Probe((cause,), train, lead_s=arrives_s) + interference
 
 
-@functools.lru_cache(1)  # Every window of an input asks the same.
-def _has_own_lines(
-    lines: tuple[tuple[float, float], ...],
-    modulation_hz: float,
-    tolerance_hz: float,
-    resolution_hz: float,
-    floor_v: float,
-) -> bool:
-    """`lines` are in Hz from the carrier, and V. Those within the resolution add up in a beat."""
-    hertz, volts = np.reshape(lines, (-1, 2)).T
-    carriers_hz = tolerance_hz * np.linspace(-1, 1, 41)[:, None, None]
-    keyings_hz = modulation_hz * (1 + _MODULATION_TOLERANCE * np.linspace(-1, 1, 3)[:, None])
-    lower, carrier, upper = (
-        (np.abs(hertz - carriers_hz - side * keyings_hz) <= resolution_hz) @ volts
-        for side in (-1, 0, 1)
-    )
-    # No envelope puts more on a sideband than on its carrier. Half leaves room for noise.
-    sideband = np.minimum(lower, upper)
-    return bool(np.any((sideband > floor_v) & (carrier > np.maximum(floor_v, sideband / 2))))
-
-
-def _is_within_noise(target: Target, probe: Probe) -> bool:
-    """Whether a train changes the keying too little for one window to show it."""
-    sent = probe.settings
-    if "arrives" not in sent:
-        return False
-    # As the two first sidebands measure it, since a line may cover the carrier.
-    step_v = (
-        sent["amplitude"] * (1 - sent["residual"]) * sent["depth"] * np.sin(np.pi * sent["duty"])
-    )
-    error_v = np.pi * sent["noise"] / np.sqrt(2 * 2500 * target.window_s)
-    return bool(step_v < _MIN_STEP_ERRORS * error_v)
-
-
 class _Track(Evaluation):
     family = FAMILY
     tuning: Mapping[str, Any] = {"carrier": 420, "modulation": 8}
@@ -222,23 +183,20 @@ class _Track(Evaluation):
 
     limit = (
         "Left out: another generator, and tones that make up its lines. That is both first"
-        " sidebands above threshold / pi, and a line on the carrier in proportion. Also"
-        " the slow release where signal and residual differ by under 8 standard errors."
+        " sidebands above threshold / pi, and a line on the carrier in proportion. Also what stays"
+        " within 8 standard errors of a real generator until the relay picks up, or of a free"
+        " track since a train came."
     )
 
     def is_look_alike(
         self, target: Target, probe: Probe, record: Record, clean: Callable[[], np.ndarray]
     ) -> bool:
-        if _is_within_noise(target, probe):
+        if look_alikes.has_own_lines(target, probe):
             return True
-        modulation_hz = target.settings["modulation"]
-        tolerance_hz = target.settings["carrier_tolerance"] or min(
-            _CARRIER_TOLERANCE * target.carrier_hz,
-            _MAX_CARRIER_TOLERANCE_MODULATIONS * modulation_hz,
-        )
-        offsets = tuple((hertz - target.carrier_hz, volts) for hertz, volts in probe.lines)
-        floor_v = target.threshold_v / np.pi
-        return _has_own_lines(offsets, modulation_hz, tolerance_hz, 1 / target.window_s, floor_v)
+        # The rest needs the input without its noise, which would double the search's time.
+        if record.get("evidence_nats", 0) < _NEAR_FAILURE_NATS and record.get("state") != "clear":
+            return False
+        return look_alikes.is_hidden_by_noise(target, probe, record["end"], clean())
 
 
 EVALUATION = _Track()
