@@ -13,7 +13,8 @@ import numpy as np
 
 from .decoding import Decoder
 from .errors import TrcError
-from .surveying import Search, Signal, Survey
+from .surveying import Search, Survey, words
+from .surveying.plan import settings_of
 from .systems import System, built_in_systems, load_system
 from .systems.definition import setting_names
 
@@ -25,8 +26,6 @@ LEVEL_WARNING = (
     " there throughout. Give --level from the circuit's design, not from the figure found here."
 )
 RECEIVED, NOT_RECEIVED = "received", "not received"
-# Room for the ballast's drift, while a residual below 40 % of the signal still reads occupied.
-_LEVEL_OVER_AMPLITUDE = 0.8
 
 
 @dataclass(frozen=True)
@@ -37,6 +36,7 @@ class Circuit:
     system: System
     settings: Mapping[str, Any]
     chosen: tuple[str, ...] = ()  # the settings that the survey filled in
+    unit: str = "V"  # of its samples and its level, as people are told
 
     @property
     def is_level_measured(self) -> bool:
@@ -84,7 +84,8 @@ class Circuit:
 class Request:
     """What the user asked for. A setting that is a tuple has a value for each circuit, or one."""
 
-    def __init__(self, system: str | None, settings: Mapping[str, Any]) -> None:
+    def __init__(self, system: str | None, settings: Mapping[str, Any], unit: str = "V") -> None:
+        self.unit = unit
         self._asked = _each_circuit(settings)
         self._systems = [load_system(system)] if system else _systems_with(self._asked[0])
         self._is_system_given = system is not None
@@ -127,6 +128,7 @@ class Request:
             damage = [each for survey in surveys.values() for each in survey.damage]
             notes = dict.fromkeys(
                 [f"{each.duration_s:.6g} s could not be surveyed: {each.reason}" for each in damage]
+                + [note for survey in surveys.values() for note in _near_misses(survey)]
                 + [note for survey in surveys.values() for note in survey.notes]
             )
             return (
@@ -141,38 +143,38 @@ class Request:
     ) -> Iterator[Circuit]:
         for system in self._systems:
             defined = {k: v for k, v in system.settings.items() if k in system.family.required}
-            known = {**defined, **asked}
+            known = {**defined, **system.with_peak_level(asked)}
             if self.is_explicit:
-                yield Circuit(channel, system, known)
+                yield Circuit(channel, system, known, unit=self.unit)
                 continue
             for signal in survey.signals if survey else ():
-                found = _settings_of(signal, system)
+                found = settings_of(signal, system)
                 agrees = all(known[k] == found[k] for k in known.keys() & found.keys() - {"level"})
                 if signal.system == system.name and agrees:
                     chosen = tuple(name for name in found if name not in known)
-                    yield Circuit(channel, system, found | known, chosen)
+                    yield Circuit(channel, system, found | known, chosen, self.unit)
+
+
+def _near_misses(survey: Survey) -> Iterator[str]:
+    for carrier in survey.carriers:
+        if carrier.out_of_tolerance:
+            yield f"{words.circuit_name(carrier)} is out of tolerance: {words.deviations(carrier)}"
+        elif not carrier.is_received:
+            yield f"no receiver accepts the carrier at {carrier.carrier_hz:.2f} Hz"
 
 
 def _systems_with(names: Collection[str]) -> list[System]:
     """The built-in systems whose receivers have all these settings."""
-    fitting = [s for s in built_in_systems() if set(names) <= setting_names(s.family.receiver)]
+    fitting = [
+        s
+        for s in built_in_systems()
+        if set(names) - {"level_rms"} <= setting_names(s.family.receiver)
+    ]
     if not fitting:
         options = ", ".join("--" + name.replace("_", "-") for name in names)
         raise TrcError(f"no system has all of {options}: --help says which has each")
     implied = [system for system in fitting if system.family.is_implied]
     return implied if len(implied) == 1 else fitting
-
-
-def _settings_of(signal: Signal, system: System) -> dict[str, Any]:
-    # However long a train stands on a track circuit, its residual must not set the level. A cab
-    # signal grows all along the block, and must be read before it is at its strongest.
-    amplitude_v = signal.strongest_v if system.family.role == "track" else signal.amplitude
-    found = {
-        "carrier": signal.nominal_carrier_hz,
-        "modulation": signal.nominal_modulation_hz,
-        "level": float(f"{_LEVEL_OVER_AMPLITUDE * amplitude_v:.2g}"),
-    }
-    return {name: found[name] for name in system.family.required}
 
 
 def _each_circuit(settings: Mapping[str, Any]) -> list[dict[str, Any]]:

@@ -60,7 +60,7 @@ def test_the_words_tell_the_story_in_times_of_day(folder):
     assert "At 23:59:57. From 23:59:56, not received for 7 s: signal fell to a residual" in text
     assert text.count("From 23:59:56") == 1
     assert "cannot tell a weak signal from a shunted one" in text
-    assert "level 0.08 taken from the recording" in text
+    assert "level 0.08 V peak (0.04 V rms) taken from the recording" in text
     assert f"gr-trc {trc.__version__}" in text
 
 

@@ -8,7 +8,7 @@ from support import clock, noise
 from surveyed import RATE, comb, during, tone
 
 from gnuradio.trc import _native
-from gnuradio.trc.surveying import tally
+from gnuradio.trc.surveying import series
 from gnuradio.trc.surveying.plan import plan_for
 from gnuradio.trc.systems import load_system
 
@@ -81,7 +81,7 @@ def test_noise_is_stated_in_2500_hz_at_any_rate():
 
 
 def test_the_tally_stays_bounded_and_keeps_its_totals():
-    values, spans = tally._Values(), tally._Spans()
+    values, spans = series.Values(), series.Spans()
     for n in range(3000):
         values.add(n)
         spans.add(3 * n, 3 * n + 1)

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from support import clock, noise
 from surveyed import RATE, comb, during, keyed, tone
 
-from gnuradio.trc.surveying import Search
+from gnuradio.trc.surveying import Search, survey_channels
 from gnuradio.trc.surveying.surveyor import Surveyor
 
 
@@ -122,7 +122,8 @@ def test_a_circuit_and_the_mains_are_found_beside_a_carrier_of_no_known_system()
     found = trc.survey(volts + noise(t, 0.01), RATE, "trc")
     assert (circuits(found), found.converter) == ([(480, 12)], None)
     assert found.mains_hz == pytest.approx(50.1, abs=0.01)
-    assert [x.frequency_hz for x in found.tones] == [pytest.approx(650, abs=12.1)]
+    assert [(c.kind, round(c.carrier_hz)) for c in found.carriers] == [("keyed", 480), ("fsk", 650)]
+    assert found.tones == []
 
 
 def test_a_weaker_neighbour_on_its_far_sidebands_does_not_hide_a_circuit():
@@ -230,7 +231,9 @@ def test_any_chunking_gives_the_same_survey(cuts):
     for piece in np.split(volts, sorted(cuts)):
         surveyor.push(piece)
     surveyor.finish()
-    assert surveyor.result() == trc.survey(volts, RATE, "trc")
+    assert (
+        surveyor.result() == survey_channels([volts[:, None]], [1], RATE, Search.of("trc"), None)[1]
+    )
 
 
 def test_damage_is_listed_and_the_rest_is_surveyed():

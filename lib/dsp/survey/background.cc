@@ -24,12 +24,30 @@ constexpr double mains_drift = 1.5e-4;
 // Lines this far below the strongest may be its distortion, or the skirts of its drift.
 constexpr float min_share_of_strongest = 1e-3F;
 
+//! Everything that has sidebands of its own.
+std::vector<Sighting> signals_of(const Section& section)
+{
+    std::vector<Sighting> signals = section.sightings;
+    for (const Carrier& carrier : section.carriers) {
+        const bool is_sighted =
+            carrier.is_steady && carrier.skirt.spacing_hz > 0 &&
+            std::any_of(
+                section.sightings.begin(), section.sightings.end(), [&](const Sighting& known) {
+                    return std::abs(known.carrier_hz - carrier.carrier_hz) < 0.3 &&
+                           std::abs(known.skirt.spacing_hz - carrier.skirt.spacing_hz) < 0.1;
+                });
+        if (!is_sighted)
+            signals.push_back(as_sighting(carrier));
+    }
+    return signals;
+}
+
 //! Counts the impulses, and takes them out of `samples_v`.
-void take_impulses(const Scan& scan, Section& section, std::vector<float>& samples_v)
+void take_impulses(const Scan& scan, const std::vector<Sighting>& signals, Section& section,
+                   std::vector<float>& samples_v)
 {
     for (std::size_t i = 0; i < scan.windows().size(); ++i) {
-        const Impulses tall =
-            impulses_above(scan.windows()[i].impulses, section.sightings, min_impulse_v);
+        const Impulses tall = impulses_above(scan.windows()[i].impulses, signals, min_impulse_v);
         tall.add_to(&samples_v[i * scan.window_size()], scan.rate_hz(), -1, true);
         section.moments[i].impulses = tall.pulses.size() + tall.spikes.size();
         section.moments[i].impulse_v = tall.peak_v();
@@ -139,7 +157,8 @@ void list_tones(const Scan& scan, const std::vector<Line>& lines, bool has_sweep
 void describe_background(const Scan& scan, Section& section)
 {
     std::vector<float> samples_v = scan.samples_v();
-    take_impulses(scan, section, samples_v);
+    const std::vector<Sighting> signals = signals_of(section);
+    take_impulses(scan, signals, section, samples_v);
     Spectrum whole(samples_v.size(), scan.rate_hz());
     whole.analyse(samples_v.data());
 
@@ -147,14 +166,7 @@ void describe_background(const Scan& scan, Section& section)
     whole.find_lines(lines, max_lines, min_line_v);
     const float min_v =
         lines.empty() ? min_line_v : min_share_of_strongest * std::abs(lines[0].amplitude_v);
-    lines = foreign_lines(without_skirts(lines), section.sightings);
-    // The sidebands of a carrier of no known system are no interference. It is listed as one tone.
-    std::vector<Sighting> signals = find_modulated(scan, lines);
-    lines = foreign_lines(lines, signals);
-    for (const Sighting& carrier : signals)
-        if (carrier.carrier_hz < background_top_hz)
-            section.tones.push_back({carrier.carrier_hz, carrier.amplitude_v, 0});
-    signals.insert(signals.end(), section.sightings.begin(), section.sightings.end());
+    lines = foreign_lines(without_skirts(lines), signals);
     for (Line& line : lines)
         line.error_hz = std::hypot(line.error_hz, mains_drift / 3 * line.frequency_hz);
     erase_where(lines, [](const Line& line) { return line.frequency_hz > background_top_hz; });

@@ -8,8 +8,8 @@
 namespace gr::trc::dsp::survey {
 
 /*!
- * Adds to a section, whose signals are known, everything else: impulses, mains, converter, tones
- * and noise.
+ * Adds to a section, whose signals and carriers are known, everything else: impulses, mains,
+ * converter, tones and noise.
  */
 void describe_background(const Scan& scan, Section& section);
 

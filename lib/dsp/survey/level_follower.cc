@@ -46,7 +46,7 @@ const LevelFollower::Settings& checked(const LevelFollower::Settings& settings)
     else
         require_between("modulation", settings.modulation_hz, 0.1, settings.rate_hz / 4, "Hz");
     require_carrier("carrier", settings.carrier_hz, settings.modulation_hz, settings.rate_hz);
-    require_volts("threshold", settings.threshold_v);
+    require(settings.threshold_v >= 0, "threshold must be 0 or more");
     require_volts("full_scale", settings.full_scale_v);
     return settings;
 }
@@ -120,10 +120,8 @@ bool LevelFollower::departs(float amplitude_v) const
     const float threshold_v = d_settings.threshold_v;
     const bool crosses = low_v < threshold_v && high_v > threshold_v;
     const bool is_return = amplitude_v > d_baseline.amplitude_v;
-    // A free track's signal may swell, and a residual may fade.
-    const bool matters = is_return ? high_v > min_return_share * threshold_v &&
-                                         (low_v < threshold_v || threshold_v == 0)
-                                   : high_v > threshold_v;
+    // A residual may fade.
+    const bool matters = high_v > (is_return ? min_return_share : 1) * threshold_v;
     return matters && high_v > (crosses ? min_ratio_across_threshold : min_ratio) * low_v;
 }
 
@@ -196,7 +194,7 @@ std::optional<BriefEvent> LevelFollower::follow_departure()
     const long slope =
         std::min<long>(LevelMeter::levels_a_period / 2, (run.end - run.first - 1) / 2);
     const Run core{run.first + slope, run.end - slope};
-    event.amplitude_v = quantile_of(core, &Level::amplitude_v, 0.5);
+    event.amplitude_v = quantile_of(core, &Level::amplitude_v, is_return ? 0.6 : 0.4);
     const double min_periods = is_return ? shortest_return_periods : shortest_dip_periods;
     if (event.end_s - event.start_s < std::max(shortest_s, min_periods * d_meter.period_s()) ||
         run.end - run.first > d_reach || !is_sure(core, event.amplitude_v))

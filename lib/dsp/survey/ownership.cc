@@ -2,11 +2,9 @@
 
 #include "dsp/survey/ownership.h"
 
-#include "dsp/core/downconverter.h"
 #include "dsp/core/erase.h"
 
 #include <algorithm>
-#include <numeric>
 
 namespace gr::trc::dsp::survey {
 
@@ -17,20 +15,6 @@ constexpr float min_impulse_ratio = 2;
 // Sidebands that fold back at half the rate are off the grid, and about this far out.
 constexpr double folded_offset_hz = 2000;
 
-constexpr int max_modulated = 4;
-constexpr double max_half_band_hz = 300;
-// What stays the same for this long is a line, which may drift or start, and no modulation.
-constexpr double steady_s = 0.25;
-// The sidebands' share of the rms. A line that starts once in 12 s has up to 0.1.
-constexpr double min_sidebands = 0.2;
-constexpr double tolerance_over_sidebands = 0.3;
-constexpr double max_tolerance = 0.15;
-// Keying at 20 Hz spends a sixth of its time in edges. Noise is near 0 or one amplitude for a
-// third.
-constexpr double min_flat_share = 0.75;
-// Impulses are off for longer.
-constexpr double min_duty = 0.1;
-
 double envelope_v(const Sighting& signal, double offset_hz)
 {
     const Skirt& skirt = signal.skirt;
@@ -38,6 +22,8 @@ double envelope_v(const Sighting& signal, double offset_hz)
     double share = std::min(skirt.top_share, skirt.corner_hz / distance_hz);
     if (skirt.null_hz > 0 && distance_hz >= skirt.null_hz / 2)
         share *= std::max(std::abs(std::sin(pi * distance_hz / skirt.null_hz)), 0.25);
+    if (skirt.steep_hz > 0)
+        share *= std::min(skirt.steep_hz / distance_hz, 1.0);
     return share * signal.amplitude_v;
 }
 
@@ -52,78 +38,23 @@ bool is_on_grid(const Skirt& skirt, double offset_hz, double error_hz)
 double reach_v(const Sighting& signal, const Line& line)
 {
     double sum_v = envelope_v(signal, folded_offset_hz);
-    for (const double frequency_hz : {line.frequency_hz, -line.frequency_hz})
-        if (is_on_grid(signal.skirt, frequency_hz - signal.carrier_hz, line.error_hz))
-            sum_v += envelope_v(signal, frequency_hz - signal.carrier_hz);
+    for (const double frequency_hz : {line.frequency_hz, -line.frequency_hz}) {
+        const double offset_hz = frequency_hz - signal.carrier_hz;
+        const bool is_own = is_on_grid(signal.skirt, offset_hz, line.error_hz);
+        sum_v += envelope_v(signal, offset_hz) * (is_own ? 1 : signal.skirt.spur_share);
+    }
     return sum_v;
-}
-
-std::optional<Sighting> modulated_about(const Scan& scan, double centre_hz, double half_band_hz)
-{
-    // This filter rounds the edges, and does not ring.
-    const auto gain = [=](double hz) { return square(std::cos(pi / 2 * hz / half_band_hz)); };
-    const Spectrum& whole = scan.whole();
-    for (double hz = -half_band_hz; hz < half_band_hz; hz += whole.bin_hz())
-        if (square(gain(hz)) * whole.power_near_v2(centre_hz + hz) >
-            2 * whole.power_near_v2(centre_hz))
-            return std::nullopt; // The envelope would be that of a stronger neighbour.
-    const std::size_t size = fast_fft_size(3 * half_band_hz * scan.duration_s());
-    Wave z(size);
-    Downconverter({whole.size(), size, scan.duration_s(), centre_hz, half_band_hz}, gain)
-        .run(whole.bins(), z);
-
-    double cubes_v3 = 0, variation_v = 0, steady_v2 = 0;
-    for (std::size_t n = 1; n < size; ++n) {
-        cubes_v3 += power(z[n]) * std::sqrt(power(z[n]));
-        variation_v += std::sqrt(power(z[n] - z[n - 1]));
-    }
-    const std::size_t block = std::max(steady_s / scan.duration_s() * size, 2.0);
-    for (std::size_t first = 0; first < size; first += block) {
-        const std::size_t end = std::min(first + block, size);
-        const cfloat sum(std::accumulate(z.re.data() + first, z.re.data() + end, 0.0F),
-                         std::accumulate(z.im.data() + first, z.im.data() + end, 0.0F));
-        steady_v2 += power(sum) / (end - first);
-    }
-    // Any other lines beside the strongest would make the envelope ripple by their rms.
-    const double sidebands = std::sqrt(std::max(1 - steady_v2 / energy(z), 0.0));
-    const double tolerance = std::min(max_tolerance, tolerance_over_sidebands * sidebands);
-    const float amplitude_v = cubes_v3 / energy(z);
-    std::size_t off = 0, on = 0;
-    for (std::size_t n = 0; n < size; ++n) {
-        const float share = std::sqrt(power(z[n])) / amplitude_v;
-        off += share < tolerance;
-        on += std::abs(share - 1) < tolerance;
-    }
-    if (sidebands < min_sidebands || on + off < min_flat_share * size || on < min_duty * size)
-        return std::nullopt;
-    Sighting carrier;
-    carrier.carrier_hz = centre_hz;
-    carrier.amplitude_v = amplitude_v;
-    carrier.skirt.corner_hz = variation_v / (two_pi * amplitude_v * scan.duration_s());
-    return carrier;
 }
 
 } // namespace
 
-std::vector<Sighting> find_modulated(const Scan& scan, std::vector<Line> lines)
+Sighting as_sighting(const Carrier& carrier)
 {
-    std::vector<Sighting> carriers;
-    for (int attempt = 0; attempt < max_modulated && !lines.empty(); ++attempt) {
-        const double centre_hz = lines.front().frequency_hz;
-        const double half_band_hz = std::min(centre_hz / 2, max_half_band_hz);
-        // A line that sweeps has a steady envelope too, but does not last at any frequency.
-        const bool lasts = scan.steady_v2(centre_hz) > 0.25F * power(lines.front().amplitude_v);
-        if (const auto carrier =
-                lasts ? modulated_about(scan, centre_hz, half_band_hz) : std::nullopt) {
-            carriers.push_back(*carrier);
-            lines = foreign_lines(lines, carriers);
-        } else {
-            erase_where(lines, [&](const Line& line) {
-                return std::abs(line.frequency_hz - centre_hz) < half_band_hz / 2;
-            });
-        }
-    }
-    return carriers;
+    Sighting sighting;
+    sighting.carrier_hz = carrier.carrier_hz;
+    sighting.amplitude_v = carrier.amplitude_v;
+    sighting.skirt = carrier.skirt;
+    return sighting;
 }
 
 std::vector<Line> foreign_lines(std::vector<Line> lines, const std::vector<Sighting>& signals)
@@ -135,6 +66,20 @@ std::vector<Line> foreign_lines(std::vector<Line> lines, const std::vector<Sight
         return std::abs(line.amplitude_v) < headroom * sum_v;
     });
     return lines;
+}
+
+void drop_lobes(std::vector<Carrier>& carriers, const std::vector<Sighting>& signals)
+{
+    erase_where(carriers, [&](const Carrier& carrier) {
+        const double reach_hz = 2 + carrier.modulation_hz.value_or(0) / 2;
+        const bool is_sighted =
+            std::any_of(signals.begin(), signals.end(), [&](const Sighting& signal) {
+                return std::abs(signal.carrier_hz - carrier.carrier_hz) < reach_hz;
+            });
+        // About the size of its strongest line.
+        return !is_sighted &&
+               foreign_lines({{carrier.carrier_hz, 0, carrier.rms_v}}, signals).empty();
+    });
 }
 
 Impulses impulses_above(const Impulses& found, const std::vector<Sighting>& signals, float min_v)

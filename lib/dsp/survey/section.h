@@ -35,6 +35,8 @@ struct Skirt {
     double spacing_hz = 0;    //!< 0 where the lines are closer than a window can tell.
     double spacing_error = 0; //!< As a share.
     double null_hz = 0;       //!< The rate of its chips, if any, whose multiples are weaker.
+    double steep_hz = 0; //!< From here on they fall as 1 / offset^2, as a shift's do; 0 for never.
+    double spur_share = 0; //!< Of that bound, what the jitter of its edges puts between its lines.
 };
 
 //! A signal that its own receiver has confirmed. Measurements are medians over the readings.
@@ -58,6 +60,39 @@ struct Sighting {
         visit("modulation_hz", modulation_hz);
         visit("amplitude_v", amplitude_v);
         visit("readings", readings);
+    }
+};
+
+//! A modulated carrier as it is measured, whether or not a receiver knows it.
+struct Carrier {
+    const char* kind = nullptr; //!< "keyed", "fsk" or "psk".
+    double carrier_hz = 0;
+    std::optional<double> modulation_hz; //!< Of its pulses, shifts or symbols, if they keep one.
+    float duty = 0; //!< The share of the time at the high level, or at the upper frequency.
+    std::optional<float> depth, shift_hz;
+    std::optional<int> phases;
+    float amplitude_v = 0; //!< Peak, at the high level.
+    float rms_v = 0;       //!< Gaps included.
+    double start_s = 0;
+    double end_s = 0;
+    bool is_steady = true; //!< Whether it keeps its level throughout the section.
+    Skirt skirt;
+
+    template <class Visit>
+    void fields(Visit&& visit) const
+    {
+        visit("kind", kind);
+        visit("carrier_hz", carrier_hz);
+        visit("modulation_hz", modulation_hz);
+        visit("duty", duty);
+        visit("depth", depth);
+        visit("shift_hz", shift_hz);
+        visit("phases", phases);
+        visit("amplitude_v", amplitude_v);
+        visit("rms_v", rms_v);
+        visit("start", start_s);
+        visit("end", end_s);
+        visit("is_steady", is_steady);
     }
 };
 
@@ -101,6 +136,7 @@ struct Moment {
 struct Section {
     std::vector<Moment> moments;
     std::vector<Sighting> sightings;
+    std::vector<Carrier> carriers;
     std::optional<float> mains_hz;
     std::vector<Tone> tones;
     std::optional<float> noise_v;
@@ -110,6 +146,7 @@ struct Section {
     {
         visit("moments", moments);
         visit("sightings", sightings);
+        visit("carriers", carriers);
         visit("mains_hz", mains_hz);
         visit("tones", tones);
         visit("noise_v", noise_v);

@@ -5,8 +5,11 @@
 #include "dsp/core/checks.h"
 #include "dsp/core/health.h"
 #include "dsp/survey/background.h"
+#include "dsp/survey/carrier_meter.h"
+#include "dsp/survey/ownership.h"
 
 #include <numeric>
+#include <utility>
 
 namespace gr::trc::dsp::survey {
 
@@ -21,6 +24,7 @@ const Surveyor::Settings& checked(const Surveyor::Settings& settings)
     require_between("window", settings.window_s,
                     std::max(min_window_s, min_window_samples / settings.rate_hz), 1, "s");
     require_volts("full_scale", settings.full_scale_v);
+    require_between("threads", settings.threads, 1, 1024);
     return settings;
 }
 
@@ -64,9 +68,62 @@ void restore(Section& section, float rms_v, double start_s)
             reading.end_s += start_s;
         }
     }
+    for (Carrier& carrier : section.carriers) {
+        carrier.amplitude_v *= rms_v;
+        carrier.rms_v *= rms_v;
+        carrier.start_s += start_s;
+        carrier.end_s += start_s;
+    }
     for (Tone& tone : section.tones)
         tone.amplitude_v *= rms_v;
     *section.noise_v *= rms_v;
+}
+
+std::vector<float> resampled(const std::vector<float>& samples_v, std::size_t size)
+{
+    std::vector<float> fewer_v(size);
+    Resampler(samples_v.size(), size).run(samples_v.data(), fewer_v.data());
+    return fewer_v;
+}
+
+//! Of `count` windows, which start at time 0.
+Section analyse(std::vector<float> full_v, std::size_t count, double window_s, double input_rate_hz,
+                const Surveyor::Searches& searches)
+{
+    Section section;
+    for (std::size_t i = 0; i < count; ++i) {
+        Moment& moment = section.moments.emplace_back();
+        moment.start_s = i * window_s;
+        moment.end_s = (i + 1) * window_s;
+    }
+
+    const std::size_t full_size = full_v.size() / count;
+    const std::size_t wide_size =
+        working_size(full_size, window_s, top_hz(searches, input_rate_hz));
+    const std::size_t low_size = working_size(wide_size, window_s, background_top_hz);
+    std::vector<float> wide_v = resampled(full_v, count * wide_size);
+    Scans scans{Scan(resampled(wide_v, count * low_size), low_size, window_s), std::nullopt,
+                input_rate_hz};
+    if (low_size < wide_size)
+        scans.wide.emplace(std::move(wide_v), wide_size, window_s);
+
+    for (std::size_t i = 0; i < searches.size(); ++i) {
+        for (Sighting& sighting : searches[i]->find(scans)) {
+            sighting.search = i;
+            sighting.skirt = searches[i]->skirt(sighting.modulation_hz.value_or(0));
+            section.sightings.push_back(std::move(sighting));
+        }
+    }
+    if (wide_size < full_size) {
+        Spectrum whole(full_v.size(), full_size / window_s);
+        whole.analyse(full_v.data());
+        section.carriers = measure_carriers(whole);
+    } else {
+        section.carriers = measure_carriers(scans.up_to(carriers_top_hz).whole());
+    }
+    drop_lobes(section.carriers, section.sightings);
+    describe_background(scans.low, section);
+    return section;
 }
 
 } // namespace
@@ -76,76 +133,75 @@ Surveyor::Surveyor(const Settings& settings, Searches searches)
       d_window_s(Framer::window_size(settings.rate_hz, settings.window_s) / settings.rate_hz),
       d_framer(settings.rate_hz, d_window_s, d_window_s),
       d_resampler(d_framer.size(),
-                  working_size(d_framer.size(), d_window_s, top_hz(d_searches, settings.rate_hz)))
+                  working_size(d_framer.size(), d_window_s,
+                               std::max(carriers_top_hz, top_hz(d_searches, settings.rate_hz))))
 {
 }
 
-std::vector<Section> Surveyor::take(const Frame& frame)
+void Surveyor::take(const Frame& frame)
 {
-    std::vector<Section> sections;
     const Health health =
         check_health(frame.samples, frame.size, max_volts, d_settings.full_scale_v);
     if (health != Health::valid) {
-        if (std::optional<Section> before = finish())
-            sections.push_back(std::move(*before));
-        d_samples_v.clear();
-        Moment& moment = sections.emplace_back().moments.emplace_back();
+        start_section();
+        d_windows.clear();
+        Section damaged;
+        Moment& moment = damaged.moments.emplace_back();
         moment.start_s = frame.start_s;
         moment.end_s = frame.end_s;
         moment.damage = reason(health);
-        return sections;
+        d_pending.push_back(std::async(std::launch::deferred, [damaged] { return damaged; }));
+        return;
     }
 
-    const std::size_t size = d_resampler.output_size();
-    if (d_samples_v.size() == section_windows * size)
-        d_samples_v.erase(d_samples_v.begin(), d_samples_v.begin() + size);
-    d_samples_v.resize(d_samples_v.size() + size);
-    d_resampler.run(frame.samples, &d_samples_v[d_samples_v.size() - size]);
+    if (d_windows.size() == section_windows)
+        d_windows.pop_front();
+    auto window_v = std::make_shared<std::vector<float>>(d_resampler.output_size());
+    d_resampler.run(frame.samples, window_v->data());
+    d_windows.push_back(std::move(window_v));
     d_end_s = frame.end_s;
     if (++d_fresh_windows >= section_windows - shared_windows &&
-        d_samples_v.size() == section_windows * size)
-        sections.push_back(*finish());
+        d_windows.size() == section_windows)
+        start_section();
+}
+
+void Surveyor::start_section()
+{
+    if (std::exchange(d_fresh_windows, 0) == 0)
+        return;
+    const auto work = [windows = d_windows, window_s = d_window_s, end_s = d_end_s,
+                       rate_hz = d_settings.rate_hz, searches = d_searches] {
+        std::vector<float> samples_v;
+        samples_v.reserve(windows.size() * windows[0]->size());
+        for (const auto& window_v : windows)
+            samples_v.insert(samples_v.end(), window_v->begin(), window_v->end());
+        const float rms_v = normalise(samples_v);
+        Section section =
+            analyse(std::move(samples_v), windows.size(), window_s, rate_hz, searches);
+        restore(section, rms_v, end_s - windows.size() * window_s);
+        return section;
+    };
+    // Where no thread can be had, the second policy runs it in collect().
+    const std::launch policy =
+        d_settings.threads > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred;
+    d_pending.push_back(std::async(policy, work));
+}
+
+std::vector<Section> Surveyor::collect(std::size_t max_pending)
+{
+    std::vector<Section> sections;
+    while (d_pending.size() > (max_pending > 1 ? max_pending : 0)) {
+        std::future<Section> oldest = std::move(d_pending.front());
+        d_pending.pop_front();
+        sections.push_back(oldest.get());
+    }
     return sections;
 }
 
-std::optional<Section> Surveyor::finish()
+std::vector<Section> Surveyor::finish()
 {
-    if (d_fresh_windows == 0)
-        return std::nullopt;
-    d_fresh_windows = 0;
-    return analyse();
-}
-
-Section Surveyor::analyse() const
-{
-    std::vector<float> wide_v = d_samples_v;
-    const float rms_v = normalise(wide_v);
-    const std::size_t wide_size = d_resampler.output_size();
-    const std::size_t count = wide_v.size() / wide_size;
-    Section section;
-    for (std::size_t i = 0; i < count; ++i) {
-        Moment& moment = section.moments.emplace_back();
-        moment.start_s = i * d_window_s;
-        moment.end_s = (i + 1) * d_window_s;
-    }
-
-    const std::size_t low_size = working_size(wide_size, d_window_s, background_top_hz);
-    std::vector<float> low_v(count * low_size);
-    Resampler(wide_v.size(), low_v.size()).run(wide_v.data(), low_v.data());
-    Scans scans{Scan(std::move(low_v), low_size, d_window_s), std::nullopt, d_settings.rate_hz};
-    if (low_size < wide_size)
-        scans.wide.emplace(std::move(wide_v), wide_size, d_window_s);
-
-    for (std::size_t i = 0; i < d_searches.size(); ++i) {
-        for (Sighting& sighting : d_searches[i]->find(scans)) {
-            sighting.search = i;
-            sighting.skirt = d_searches[i]->skirt(sighting.modulation_hz.value_or(0));
-            section.sightings.push_back(std::move(sighting));
-        }
-    }
-    describe_background(scans.low, section);
-    restore(section, rms_v, d_end_s - scans.low.duration_s());
-    return section;
+    start_section();
+    return collect(0);
 }
 
 } // namespace gr::trc::dsp::survey

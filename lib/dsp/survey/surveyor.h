@@ -6,11 +6,16 @@
 #include "dsp/core/resampler.h"
 #include "dsp/survey/search.h"
 
+#include <deque>
+#include <future>
+
 namespace gr::trc::dsp::survey {
 
 /*!
  * Finds the signals and the interference of a recording, section by section, in constant memory.
  * A section is a run of valid windows: damage ends it, and is a section of its own.
+ *
+ * Sections are analysed apart and given in order, so the number of threads changes only when.
  */
 class Surveyor
 {
@@ -19,6 +24,7 @@ public:
         double rate_hz = 5000;
         double window_s = 1;
         double full_scale_v = 0;
+        int threads = 1;
 
         template <class Visit>
         void fields(Visit&& visit)
@@ -26,6 +32,7 @@ public:
             visit("rate", rate_hz, "Sample rate, Hz.");
             visit("window", window_s, "The step of time, s; less than 1 only for shorter input.");
             visit("full_scale", full_scale_v, "Where the input clips, V; 0 if unknown.");
+            visit("threads", threads, "How many sections are analysed at once.");
         }
     };
     using Searches = std::vector<std::shared_ptr<Search>>;
@@ -44,26 +51,31 @@ public:
     void push(const float* samples, std::size_t count, OnRecord&& on_record)
     {
         d_framer.push(samples, count, [&](const Frame& frame) {
-            for (const Section& section : take(frame))
+            take(frame);
+            for (const Section& section : collect(d_settings.threads))
                 on_record(section);
         });
     }
 
-    //! The section that ends with the last whole window, unless it has been given already.
-    std::optional<Section> finish();
+    //! The sections that have not been given yet, up to the last whole window.
+    std::vector<Section> finish();
 
 private:
-    std::vector<Section> take(const Frame& frame);
-    Section analyse() const;
+    void take(const Frame& frame);
+    void start_section();
+    //! Waits for the oldest sections until no more than so many are in hand.
+    std::vector<Section> collect(std::size_t max_pending);
 
     Settings d_settings;
     Searches d_searches;
     double d_window_s;
     Framer d_framer;
     Resampler d_resampler;
-    std::vector<float> d_samples_v; //!< The latest valid windows, at the working rate.
+    //! The latest valid windows, at a rate that holds every carrier.
+    std::deque<std::shared_ptr<const std::vector<float>>> d_windows;
     std::size_t d_fresh_windows = 0;
     double d_end_s = 0;
+    std::deque<std::future<Section>> d_pending;
 };
 
 } // namespace gr::trc::dsp::survey

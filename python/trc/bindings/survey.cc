@@ -17,9 +17,12 @@ Samples push_spectra(Spectrogram& spectrogram, const Samples& samples)
 {
     const std::size_t bins = spectrogram.bin_count();
     std::vector<float> powers_v2;
-    spectrogram.push(samples.data(), samples.size(), [&](const float* window_v2) {
-        powers_v2.insert(powers_v2.end(), window_v2, window_v2 + bins);
-    });
+    {
+        const py::gil_scoped_release released;
+        spectrogram.push(samples.data(), samples.size(), [&](const float* window_v2) {
+            powers_v2.insert(powers_v2.end(), window_v2, window_v2 + bins);
+        });
+    }
     return Samples({powers_v2.size() / bins, bins}, powers_v2.data());
 }
 
@@ -50,7 +53,14 @@ void bind_survey(py::module_& module)
             return std::make_unique<Surveyor>(from_keywords<Surveyor::Settings>(keywords),
                                               searches);
         }))
-        .def("finish", [](Surveyor& surveyor) { return to_python(surveyor.finish()); });
+        .def("finish", [](Surveyor& surveyor) {
+            std::vector<Section> sections;
+            {
+                const py::gil_scoped_release released;
+                sections = surveyor.finish();
+            }
+            return to_python(sections);
+        });
     bind_receiver<LevelFollower>(module, "LevelFollower")
         .def("noisy_s", &LevelFollower::noisy_s)
         .def("finish", [](LevelFollower& follower) { return to_python(follower.finish()); });

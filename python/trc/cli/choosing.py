@@ -13,12 +13,17 @@ from ..circuits import LEVEL_WARNING, Circuit, Request
 from ..errors import TrcError
 from ..systems import system_names
 from .inputs import Source
-from .options import Command, receiver_options_without
+from .options import Command, receiver_options_without, unit_option
 
 _FOR_EACH_CIRCUIT = {
     "carrier": ("HZ", "Carrier frequency. Give it several times for several circuits."),
     "modulation": ("HZ", "A track circuit's keying frequency: once, or once for each carrier."),
     "level": ("VOLTS", "The weakest signal that must be received, peak: once, or once for each."),
+    "level_rms": (
+        "VOLTS",
+        "The level as rms instead: with its gaps for a keyed track circuit (half the peak),"
+        " and within a pulse for any other signal (0.707 of it).",
+    ),
 }
 
 
@@ -27,14 +32,18 @@ def circuit_options(command: Command) -> Command:
     default = "  [default: from the survey]"
 
     @functools.wraps(command)
-    def with_request(*args: Any, system: str | None, settings: Any, **options: Any) -> Any:
+    def with_request(
+        *args: Any, system: str | None, unit: str, settings: Any, **options: Any
+    ) -> Any:
         lists = {name: options.pop(name) for name in _FOR_EACH_CIRCUIT}
-        return command(*args, request=Request(system, lists | settings), **options)
+        return command(*args, request=Request(system, lists | settings, unit), **options)
 
     decorated = receiver_options_without(*_FOR_EACH_CIRCUIT)(with_request)
+    decorated = unit_option(decorated)
     for name, (metavar, text) in reversed(_FOR_EACH_CIRCUIT.items()):
-        text += default
-        option = click.option(f"--{name}", type=float, multiple=True, metavar=metavar, help=text)
+        text += default * (name != "level_rms")
+        flag = "--" + name.replace("_", "-")
+        option = click.option(flag, type=float, multiple=True, metavar=metavar, help=text)
         decorated = option(decorated)
     text = f"One of {', '.join(system_names())}, or a definition file.{default}"
     return click.option("--system", metavar="NAME|FILE", help=text)(decorated)

@@ -10,6 +10,7 @@ import click
 
 from ..errors import TrcError
 from ..outputs import new_file, refuse_existing
+from ..systems import load_system
 from .help import GroupedCommand
 from .options import force_option, receiver_options_without, system_option
 from .progress import progress_bar
@@ -51,6 +52,13 @@ def _numbers(_: click.Context, __: click.Parameter, texts: tuple[str, ...]) -> l
     callback=_numbers,
     metavar="V,...",
     help="Levels, V peak. The signal is sent at the level that the receiver is set to.",
+)
+@click.option(
+    "--level-rms",
+    multiple=True,
+    callback=_numbers,
+    metavar="V,...",
+    help="The levels as rms instead, as `trc decode` counts it.",
 )
 @click.option(
     "--noise",
@@ -120,6 +128,10 @@ def evaluate(
     from .. import evaluation
 
     given = {name: value for name, value in options.items() if value not in (None, ())}
+    if levels_rms := given.pop("level_rms", None):
+        peak = load_system(system).with_peak_level
+        asked = ({"level": given.get("level"), "level_rms": rms} for rms in levels_rms)
+        given["level"] = [peak(each)["level"] for each in asked]
     if study not in ("errors", "availability") and "receiver" in given:
         raise click.UsageError("--receiver is for --study errors and availability")
     if study not in ("errors", "relay-failures") and given.pop("method", "plain") != "plain":

@@ -18,7 +18,7 @@ class Page(NamedTuple):
     settings_of: str = "receiver"
 
 
-_CIRCUIT = Group("What to receive", "system carrier modulation level")
+_CIRCUIT = Group("What to receive", "system carrier modulation level level-rms unit")
 _RECORDING = Group(
     "The recording", "channel scale rate", "center raw raw-channels variable time-column"
 )
@@ -83,7 +83,7 @@ PAGES = {
         },
         (
             Group("What to measure", "system study receiver", "method"),
-            Group("The conditions", "level noise interference", "rate"),
+            Group("The conditions", "level noise interference", "level-rms rate"),
             Group("The run", "trials seed", "workers scheduler checkpoint"),
             Group("Output", "format output plot force"),
         ),

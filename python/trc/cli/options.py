@@ -14,6 +14,8 @@ from ..systems import FAMILIES, system_names
 from ..writers import FORMATS
 
 Command = Callable[..., Any]
+
+_MAX_UNIT_LENGTH = 8
 EVERY_FAMILY = ""  # owns the settings of the interference
 
 format_option = click.option(
@@ -31,6 +33,22 @@ summary_format_option = click.option(
     default="table",
     show_default=True,
     help="Readable text, or one JSON object.",
+)
+
+
+def _checked_unit(_context: click.Context, _parameter: click.Parameter, unit: str) -> str:
+    if not (0 < len(unit) <= _MAX_UNIT_LENGTH and unit.isprintable() and " " not in unit):
+        raise click.BadParameter(f"a unit is 1 to {_MAX_UNIT_LENGTH} characters, such as A or mV")
+    return unit
+
+
+unit_option = click.option(
+    "--unit",
+    default="V",
+    show_default=True,
+    metavar="NAME",
+    callback=_checked_unit,
+    help="What the samples and the level are in, such as A. It converts nothing: --scale does.",
 )
 force_option = click.option("--force", is_flag=True, help="Replace an output file that exists.")
 

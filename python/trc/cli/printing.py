@@ -3,7 +3,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, TextIO
 
@@ -53,6 +54,7 @@ class Printer:
             columns = (*_label_columns(circuits), *columns)
             for labels, circuit in zip(self._labels, circuits, strict=True):
                 labels["circuit"] = circuit.name
+        columns = tuple(_with_rms(columns, circuits[0].unit))
         if is_mixed and form == "csv":  # whose first record names the columns
             empty = {name: None for circuit in circuits for name in circuit.field_names(rate)}
             self._labels = [labels | empty for labels in self._labels]
@@ -63,7 +65,7 @@ class Printer:
         for index, batch in enumerate(batches):
             if batch:
                 self.ends_s[index] = batch[-1].end
-        if not self._labels[0] and not self._only_events:
+        if not self._labels[0] and not self._only_events and not self._is_table:
             for record in batches[0]:
                 self._write(vars(record))
             return
@@ -77,8 +79,21 @@ class Printer:
                 fields = self._labels[index] | vars(record)
                 if self._is_table:
                     fields["reading"] = fields[state_field] = circuit.in_words(state)
+                    if fields.get("amplitude") is not None:
+                        fields["rms"] = fields["amplitude"] * circuit.system.family.rms_over_peak
                 self._write(fields)
             self._states[index] = state
+
+
+def _with_rms(columns: Iterable[Column], unit: str) -> Iterator[Column]:
+    """In the user's unit, and with the signal's rms beside its peak."""
+    for column in columns:
+        shown = [column]
+        if column.field == "amplitude":
+            shown.append(replace(column, field="rms", title="rms V"))
+        for each in shown:
+            title = re.sub(r" V$", lambda _: f" {unit}", each.title)
+            yield replace(each, title=title, width=max(each.width, len(title)))
 
 
 def _label_columns(circuits: Sequence[Circuit]) -> list[Column]:

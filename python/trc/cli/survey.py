@@ -3,20 +3,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 import click
 
 from ..sources import Recording
-from ..surveying import Search, Survey, survey_channels
-from ..surveying.words import SIGNAL_TITLES, interference_rows, signal_row
+from ..surveying import Search, Survey, survey_channels, words
+from ..surveying.following import with_brief_events
 from ..systems import system_names
 from ..writers import to_json
 from .choosing import refuse_repeated_channels
 from .inputs import Source, reading_options
-from .options import summary_format_option
+from .options import summary_format_option, unit_option
 from .replay import replayed
 
 
@@ -34,8 +33,9 @@ from .replay import replayed
     metavar="NAME|FILE",
     help=f"Look only for one of {', '.join(system_names())}, or for a definition file's system.",
 )
+@unit_option
 @summary_format_option
-def survey(source: Source, system: str | None, form: str) -> None:
+def survey(source: Source, system: str | None, unit: str, form: str) -> None:
     """List the signals and the interference in a recording.
 
     It needs no option. FILE may be - for standard input.
@@ -44,25 +44,30 @@ def survey(source: Source, system: str | None, form: str) -> None:
     search = Search.of(system)
     with source.open() as recording:
         channels = source.channels or tuple(range(1, recording.channels + 1))
-        with replayed(replace(source, channels=channels), recording, once=True) as replay:
+        with replayed(replace(source, channels=channels), recording) as replay:
             surveys = survey_channels(
                 replay.blocks(), channels, recording.rate, search, recording.full_scale
             )
+            surveys = with_brief_events(
+                surveys, replay.blocks(), recording.rate, search.plans, recording.full_scale
+            )
+            surveys = {channel: replace(found, unit=unit) for channel, found in surveys.items()}
             click.echo((_as_json if form == "json" else _as_text)(recording, surveys))
 
 
 def _as_json(recording: Recording, surveys: dict[int, Survey]) -> str:
-    """The first channel's survey, with the signals of all; then the other channels' own."""
+    """The first channel's survey, with the signals and carriers of all; then the others' own."""
     first, *others = ({"channel": channel, **vars(found)} for channel, found in surveys.items())
-    signals: list[dict[str, Any]] = [
-        {"channel": channel, **vars(signal)}
-        for channel, found in surveys.items()
-        for signal in found.signals
-    ]
-    for other in others:
-        del other["signals"]
+    for name in ("signals", "carriers"):
+        first[name] = [
+            {"channel": channel, **vars(each)}
+            for channel, found in surveys.items()
+            for each in getattr(found, name)
+        ]
+        for other in others:
+            del other[name]
     head = {"file": recording.name, "rate": recording.rate}
-    return to_json(head | first | {"signals": signals, "other_channels": others})
+    return to_json(head | first | {"other_channels": others})
 
 
 def _as_text(recording: Recording, surveys: dict[int, Survey]) -> str:
@@ -73,19 +78,25 @@ def _as_text(recording: Recording, surveys: dict[int, Survey]) -> str:
         lines.append("")
         if recording.channels > 1:
             lines.append(f"channel {channel} {recording.channel_names[channel - 1]}".rstrip())
-        lines += [*_signal_table(found), ""]
-        for title, text in interference_rows(found, _seconds):
+        lines += [*_table(words.signal_table(found, _seconds), _no_signal(found)), ""]
+        if found.carriers:
+            lines += [*_table(words.carrier_table(found, _seconds)), ""]
+        rows = (*words.fault_rows(found), *words.interference_rows(found, _seconds))
+        for title, text in rows:
             lines.append(click.wrap_text(text, 100, title.ljust(11), " " * 11))
-    if first.notes:
-        lines += ["", *(f"Note: {note}." for note in first.notes)]
+    if notes := dict.fromkeys(note for found in surveys.values() for note in found.notes):
+        lines += ["", *(f"Note: {note}." for note in notes)]
     return "\n".join("".join(c if c.isprintable() or c == "\n" else " " for c in x) for x in lines)
 
 
-def _signal_table(found: Survey) -> Iterator[str]:
-    if not found.signals:
-        yield "no signal found"
+def _no_signal(found: Survey) -> str:
+    return "no signal that a receiver accepts" if found.carriers else "no signal found"
+
+
+def _table(rows: Sequence[Sequence[str]], if_empty: str = "") -> Iterator[str]:
+    if len(rows) == 1:
+        yield if_empty
         return
-    rows = [SIGNAL_TITLES, *(signal_row(signal, found, _seconds) for signal in found.signals)]
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     for row in rows:
         yield "  ".join(map(str.ljust, row, widths)).rstrip()

@@ -7,6 +7,8 @@ import statistics
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, ClassVar
 
+from ..surveying.results import Carrier
+from ..surveying.words import deviations
 from .findings import Cause, Reception
 
 # The kinds of cause that any family may have, as the summary counts them.
@@ -23,6 +25,10 @@ TITLES = {
     "input-lost": "input lost",
     "code-change": "change of code",
     "off-frequency": "carrier off its frequency",
+    "out-of-tolerance": "generator out of tolerance",
+    "dip": "the dip dropped the state",
+    "brief-dip": "the signal dipped and came back",
+    "brief-return": "the signal came back",
     "steady-carrier": "carrier without keying",
     "distorted": "signal distorted or ambiguous",
 }
@@ -56,6 +62,8 @@ class Diagnosis:
     def __init__(self, reception: Reception) -> None:
         self.reception = reception
         self.level_v: float = reception.settings["level"]
+        self.unit = reception.unit
+        self.the_level = f"a level of {self.level_v:g} {self.unit}"
         noise_v = reception.channel.survey.noise_v or 0
         self._shows_dropouts = noise_v > _MIN_NOISE_SHARE * self.level_v
         received = (record for record in reception.records if record.reason is None)
@@ -73,7 +81,21 @@ class Diagnosis:
         dropouts = self.reception.channel.dropouts
         if self._shows_dropouts and dropouts.touches(record.start, record.end):
             return "input-lost"
+        if self._mistuned_at(record):
+            return "out-of-tolerance"
+        if self.reception.brief_within(record.start, record.end, "dip"):
+            return "dip"
+        if self.reception.brief_within(record.start, record.end, "return"):
+            return None
         return self.kind_of_valid(record)
+
+    def _mistuned_at(self, record: Any) -> Carrier | None:
+        time_s = (record.start + record.end) / 2
+        for carrier in self.reception.mistuned:
+            is_there = any(span.start <= time_s <= span.end for span in carrier.spans)
+            if is_there and carrier.amplitude_v > self.reception.threshold_v:
+                return carrier
+        return None
 
     def kind_of_valid(self, record: Any) -> str | None:
         """The same, for a window whose input is not damaged."""
@@ -101,9 +123,11 @@ class Diagnosis:
                 "The recorder was overdriven, so nothing is known of the track. Lower its gain."
             )
         elif kind == "noise" and (noise_v := self.noise_v(records)):
-            detail = f"{noise_v:.2g} V rms near the carrier hid a level of {self.level_v:g} V."
+            detail = f"{noise_v:.2g} {self.unit} rms near the carrier hid {self.the_level}."
         elif kind == "signal-fell":
             detail = self._fall(records)
+        elif kind == "out-of-tolerance" and (carrier := self._mistuned_at(records[0])):
+            detail = f"T{deviations(carrier)[1:]}."
         elif kind == "start-up":
             detail = "It starts in the restrictive state, until it has heard enough."
         return Cause(kind, self.titles[kind], detail)
@@ -113,10 +137,11 @@ class Diagnosis:
 
     def _fall(self, records: Sequence[Any]) -> str:
         threshold_v = self.reception.threshold_v
-        threshold = f"the threshold of {threshold_v:.2g} V"
+        threshold = f"the threshold of {threshold_v:.2g} {self.unit}"
         measured_v = [v for v in map(self.reception.measured_v, records) if v and v < threshold_v]
         if 2 * len(measured_v) > len(records):
-            return f"About {statistics.median(measured_v):.2g} V was left, below {threshold}."
+            left_v = statistics.median(measured_v)
+            return f"About {left_v:.2g} {self.unit} was left, below {threshold}."
         if all(record.reason for record in self.reception.records):
             return "It is nowhere in this recording, so check the carrier and the channel too."
         return (

@@ -9,6 +9,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ..surveying.results import Span
+from .brief_events import RETURN, brief_events
 from .causes import DAMAGE_KINDS, TITLES, Diagnosis, diagnosis_of
 from .findings import Cause, CloseUp, Event, Reception
 
@@ -21,6 +22,8 @@ _CHANGE_SLACK_S = 0.9
 _WAITING = ("confirming", "weak-keying", "weak-carrier", "covered-line", "low-margin")
 _PICK_UP_WINDOWS = 8
 _ROUTINE_KINDS = ("start-up", "code-change")
+# Nothing to see in a window, or the summary or a brief event shows it better.
+_UNSHOWN_KINDS = ("input-lost", "dip", "out-of-tolerance")
 
 
 def find_events(reception: Reception, duration_s: float) -> list[Event]:
@@ -46,9 +49,11 @@ def find_events(reception: Reception, duration_s: float) -> list[Event]:
 
     if events[0].cause:
         events[0].start = 0
-    for number, (event, following) in enumerate(itertools.zip_longest(events, events[1:]), 1):
+    for event, following in itertools.pairwise(events):
+        event.end = following.start
+    events = sorted([*events, *brief_events(reception)], key=lambda event: event.start)
+    for number, event in enumerate(events, 1):
         event.number = number
-        event.end = following.start if following else duration_s
     return events
 
 
@@ -119,15 +124,19 @@ def incidents_at(events: Sequence[Event], moment: Span) -> list[Event]:
 
 
 def choose_close_ups(reception: Reception, moment: Span | None, max_count: int) -> list[CloseUp]:
-    """The named moment comes first, then each kind of cause in turn, then the closest call."""
+    """The named moment comes first, then returns and each other cause, then the closest call."""
     named = {event.number for event in incidents_at(reception.events, moment)} if moment else set()
     seen: Counter[str] = Counter()
     ranked = []
     for event in filter(is_incident, reception.events):
         assert event.cause
-        if event.cause.kind != "input-lost":
-            rank = (event.number not in named, seen[event.cause.kind], event.number)
-            ranked.append((rank, CloseUp(event.cause.headline, event.telling_record, event)))
+        if event.cause.kind not in _UNSHOWN_KINDS:
+            is_later = (event.cause.kind != RETURN, event.trace is None)
+            rank = (event.number not in named, seen[event.cause.kind], is_later, event.number)
+            shown = event.telling_record
+            if event.trace:
+                shown = Span(float(event.trace.times_s[0]), float(event.trace.times_s[-1]))
+            ranked.append((rank, CloseUp(event.cause.headline, shown, event)))
             seen[event.cause.kind] += 1
     close_ups = [close_up for _, close_up in sorted(ranked, key=lambda pair: pair[0])[:max_count]]
 

@@ -13,7 +13,8 @@ import numpy as np
 
 from ..circuits import Circuit
 from ..surveying import Survey
-from ..surveying.results import Span
+from ..surveying.following import Following, TracedEvent
+from ..surveying.results import BriefEvent, Carrier, Span
 from ..systems import Family
 from .clock import Clock
 from .traces import Dropouts, Spectrogram
@@ -59,7 +60,10 @@ class Cause:
 
 @dataclass
 class Event:
-    """A stretch in one state, and with one cause if that state is the restrictive one."""
+    """A stretch in one state, and with one cause if that state is the restrictive one.
+
+    A brief event has a `trace` instead, and lies within or across those stretches.
+    """
 
     start: float
     end: float
@@ -67,11 +71,15 @@ class Event:
     cause: Cause | None = None
     telling_record: Any = None
     number: int = 0
+    trace: TracedEvent | None = None
 
 
 @dataclass
 class CloseUp:
-    """A doubtful window. Its components come in the last pass; a damaged window has none."""
+    """A doubtful window. Its components come in the last pass; a damaged window has none.
+
+    The `record` of a brief event is only the span that is shown.
+    """
 
     title: str
     record: Any
@@ -90,6 +98,36 @@ class Reception:
     records: list[Any]
     events: list[Event] = field(default_factory=list)
     close_ups: list[CloseUp] = field(default_factory=list)
+    following: Following | None = None  # a track circuit's
+
+    @property
+    def unit(self) -> str:
+        return self.circuit.unit
+
+    @property
+    def stretches(self) -> list[Event]:
+        """The events that follow each other from start to end."""
+        return [event for event in self.events if event.trace is None]
+
+    def brief_within(self, start: float, end: float, kind: str) -> list[BriefEvent]:
+        """The dips or the returns that overlap that time."""
+        traces = self.following.events if self.following else []
+        first = bisect.bisect(traces, start, key=lambda traced: traced.event.end)
+        last = bisect.bisect(traces, end, key=lambda traced: traced.event.start)
+        return [traced.event for traced in traces[first:last] if traced.event.kind == kind]
+
+    @functools.cached_property
+    def mistuned(self) -> list[Carrier]:
+        """Its generator as the survey measured it, wherever that is out of tolerance."""
+        modulation_hz = self.settings["modulation"] if "modulation" in self.family.required else 0
+        return [
+            carrier
+            for carrier in self.channel.survey.carriers
+            if carrier.out_of_tolerance
+            and carrier.system == self.circuit.system.name
+            and carrier.nominal_carrier_hz == self.carrier_hz
+            and modulation_hz in (0, carrier.nominal_modulation_hz)
+        ]
 
     @property
     def family(self) -> Family:

@@ -5,6 +5,9 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -15,8 +18,10 @@ from ..errors import TrcError
 from ..sources import Recording
 from ..sources.start_time import Start
 from ..surveying import Survey, survey_channels
+from ..surveying.following import Following, LevelFollower
 from ..surveying.plan import Fields, plan_for
 from ..surveying.results import Span
+from ..surveying.surveyor import core_count
 from .causes import median_of
 from .clock import Clock, length_text
 from .events import choose_close_ups, find_events
@@ -94,7 +99,16 @@ def gather(
         moment=moment,
         channels=list(channels.values()),
         receptions=receptions,
-        notes=[*recording.notes, *([complaint] if complaint else surveys[numbers[0]].notes)],
+        notes=[
+            *recording.notes,
+            *([complaint] if complaint else surveys[numbers[0]].notes),
+            *(
+                note
+                for r in receptions
+                if r.following
+                for note in r.following.notes(r.circuit.name)
+            ),
+        ],
         complaint=complaint,
     )
 
@@ -129,11 +143,12 @@ def _survey(
     surveys = survey_channels(
         blocks, numbers, recording.rate, search, recording.full_scale, follow_converter
     )
-    return surveys, tracks
+    return {number: replace(found, unit=request.unit) for number, found in surveys.items()}, tracks
 
 
 def _top_hz(survey: Survey, circuits: Iterable[Circuit]) -> float:
     carriers_hz = [signal.carrier for signal in survey.signals]
+    carriers_hz += [carrier.carrier_hz for carrier in survey.carriers]
     carriers_hz += [circuit.settings.get("carrier", 0) for circuit in circuits]
     top_hz = max(carriers_hz, default=0) + _ROOM_ABOVE_CARRIER_HZ
     return float(np.clip(top_hz, _MIN_TOP_HZ, _MAX_TOP_HZ))
@@ -150,18 +165,35 @@ def _decode(
         Reception(circuit, channels[circuit.channel], decoder.settings, [])
         for circuit, decoder in zip(circuits, bank.decoders, strict=True)
     ]
-    for block in blocks:
-        for reception, records in zip(receptions, bank.push(block), strict=True):
-            reception.records += records
-        if sum(len(reception.records) for reception in receptions) > MAX_RECORDS:
-            raise TrcError(
-                f"a report holds at most {MAX_RECORDS} records: give a longer --hop or fewer"
-                " circuits, or split the recording"
-            )
-        for channel, volts in zip(channels.values(), block.T, strict=True):
-            channel.spectrogram.push(volts)
-            channel.dropouts.push(volts)
+
+    def receive(index: int, volts: np.ndarray) -> None:
+        receptions[index].records += bank.decoders[index].push(volts)
+
+    # Each has its own state, and gets its blocks in order, so the threads change no result.
+    jobs: list[tuple[Callable[[np.ndarray], None], int]] = []
+    for index, (reception, column) in enumerate(zip(receptions, bank.columns, strict=True)):
+        jobs.append((partial(receive, index), column))
+        if reception.family.role == "track":
+            system, rate = reception.circuit.system, recording.rate
+            follower = LevelFollower(rate, system, reception.settings, recording.full_scale)
+            reception.following = Following(follower)
+            jobs.append((reception.following.push, column))
+    for column, channel in enumerate(channels.values()):
+        jobs += [(channel.spectrogram.push, column), (channel.dropouts.push, column)]
+
+    with ThreadPoolExecutor(core_count()) as pool:
+        for block in blocks:
+            for job in [pool.submit(push, block[:, column]) for push, column in jobs]:
+                job.result()
+            if sum(len(reception.records) for reception in receptions) > MAX_RECORDS:
+                raise TrcError(
+                    f"a report holds at most {MAX_RECORDS} records: give a longer --hop or fewer"
+                    " circuits, or split the recording"
+                )
     bank.finish()
+    for reception in receptions:
+        if reception.following:
+            reception.following.finish()
     return receptions
 
 
@@ -191,7 +223,9 @@ def _fetch_close_ups(
 
 def _take_apart(close_up: CloseUp, reception: Reception, rate: float) -> None:
     volts = close_up.volts
-    if volts is None or close_up.record.reason in ("clipping", "overload"):
+    if volts is None or (close_up.event and close_up.event.trace):
+        return
+    if close_up.record.reason in ("clipping", "overload"):
         return
     if not np.isfinite(volts).all():
         return

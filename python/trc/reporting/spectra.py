@@ -28,6 +28,7 @@ def overview(findings: Findings, channel: Channel, width_in: float) -> Figure:
     figure = Figure((width_in, 3.8), layout="constrained")
     axes = figure.subplots()
     carriers_hz = [signal.carrier for signal in channel.survey.signals]
+    carriers_hz += [carrier.carrier_hz for carrier in channel.survey.carriers]
     carriers_hz += [r.carrier_hz for r in findings.receptions if r.channel is channel]
     draw_band(axes, channel, 0, math.inf, carriers_hz)
     set_time_axis(axes, findings)

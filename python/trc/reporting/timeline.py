@@ -98,7 +98,7 @@ def _draw_states(
 
     room_s = duration_s / (14 if is_narrow(axes) else 40)
     free_s = 0.0
-    for event in reception.events:
+    for event in reception.stretches:
         if is_incident(event) and event.start >= free_s:
             axes.text(event.start, 0.5, f"#{event.number}", fontsize=8, va="bottom")
             free_s = event.start + room_s * (1 + (event.number > 99) / 3)
@@ -127,9 +127,18 @@ def _draw_levels(axes: Axes, reception: Reception) -> None:
         style = {"color": drawing.FAINT, "markersize": 3, "clip_on": False}
         axes.plot(missing_s, np.zeros(missing_s.size), "x", label="none found", **style)
 
+    briefs = [event.trace.event for event in reception.events if event.trace]
+    for kind, marker, colour in (("dip", "v", drawing.CONVERTER), ("return", "^", drawing.RED)):
+        if own := [brief for brief in briefs if brief.kind == kind]:
+            own = own[:: -(-len(own) // _MAX_POINTS)]
+            middles_s = [(brief.start + brief.end) / 2 for brief in own]
+            levels_v = [brief.amplitude_v for brief in own]
+            axes.vlines(middles_s, [brief.around_v for brief in own], levels_v, colour, lw=1)
+            axes.plot(middles_s, levels_v, marker, color=colour, markersize=6, label=kind)
+
     source = ", from the recording" * reception.circuit.is_level_measured
     axes.axhline(level_v, color=drawing.INK, linestyle=":", linewidth=1, label="level" + source)
     axes.axhline(reception.threshold_v, color=drawing.RED, dashes=(5, 3), lw=1, label="threshold")
     tallest_v = np.nanpercentile(np.append(measured_v, level_v), 99.5)
-    axes.set_ylim(0, 1.15 * max(tallest_v, level_v))
-    axes.set_ylabel("signal, V peak")
+    axes.set_ylim(0, 1.15 * max(tallest_v, level_v, *(brief.amplitude_v for brief in briefs)))
+    axes.set_ylabel(f"signal, {reception.unit} peak")

@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,8 +13,10 @@ from numpy.typing import ArrayLike
 from .. import _native
 from ..decoding import as_volts
 from ..systems import System
-from .plan import Fields
-from .results import BriefEvent
+from .plan import Fields, Plan, settings_of
+from .results import BriefEvent, Signal, Survey
+
+MAX_EVENTS = 10_000  # of one circuit
 
 
 @dataclass(frozen=True)
@@ -59,6 +63,74 @@ class LevelFollower:
     def finish(self) -> list[TracedEvent]:
         """Mark the end of the input, and return the events of its last seconds."""
         return [_traced(fields) for fields in self._native.finish()]
+
+
+class Following:
+    """A follower that keeps its events, up to a limit for each kind."""
+
+    def __init__(self, follower: LevelFollower) -> None:
+        self.follower = follower
+        self.events: list[TracedEvent] = []
+        self.counts: Counter[str] = Counter()
+
+    def push(self, volts: np.ndarray) -> None:
+        self._keep(self.follower.push(volts))
+
+    def finish(self) -> None:
+        self._keep(self.follower.finish())
+
+    def _keep(self, found: Iterable[TracedEvent]) -> None:
+        for traced in found:
+            self.counts[traced.event.kind] += 1
+            if self.counts[traced.event.kind] <= MAX_EVENTS:
+                self.events.append(traced)
+
+    def notes(self, name: str) -> list[str]:
+        return [
+            f"of {count} {kind}s of {name}, only the first {MAX_EVENTS} are listed"
+            for kind, count in self.counts.items()
+            if count > MAX_EVENTS
+        ]
+
+
+def with_brief_events(
+    surveys: Mapping[int, Survey],
+    blocks: Iterable[np.ndarray],
+    rate: float,
+    plans: Sequence[Plan],
+    full_scale: float | None,
+) -> dict[int, Survey]:
+    """Follow the track signals that were found. `blocks` are read only if there are any."""
+    systems = {plan.system.name: plan.system for plan in plans}
+    followings = {
+        (column, index): Following(
+            LevelFollower(rate, system, settings_of(signal, system), full_scale)
+        )
+        for column, survey in enumerate(surveys.values())
+        for index, signal in enumerate(survey.signals)
+        if (system := systems[signal.system]).family.role == "track"
+    }
+    for block in blocks if followings else ():
+        for (column, _), following in followings.items():
+            following.push(block[:, column])
+
+    def followed(signal: Signal, following: Following | None, notes: list[str]) -> Signal:
+        if following is None:
+            return signal
+        following.finish()
+        notes += following.notes(f"{signal.nominal_carrier_hz:g} Hz")
+        events = [traced.event for traced in following.events]
+        return replace(signal, brief_events=events, noisy_s=round(following.follower.noisy_s, 1))
+
+    results = {}
+    for column, (channel, survey) in enumerate(surveys.items()):
+        notes = list(survey.notes)
+        signals = [
+            followed(signal, followings.get((column, index)), notes)
+            for index, signal in enumerate(survey.signals)
+        ]
+        results[channel] = replace(survey, signals=signals, notes=notes)
+    return results
 
 
 def _traced(fields: Fields) -> TracedEvent:

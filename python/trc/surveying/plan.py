@@ -8,8 +8,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..systems import System
+from .results import Signal
 
 Fields = Mapping[str, Any]
+
+# Room for the ballast's drift, while a residual below 40 % of the signal still reads occupied.
+_LEVEL_OVER_AMPLITUDE = 0.8
+
+
+@dataclass(frozen=True)
+class Nominal:
+    """What one of a system's generators should send. Tolerances are to either side."""
+
+    carrier_hz: float
+    carrier_tolerance_hz: float
+    modulation_hz: float | None = None
+    modulation_tolerance_hz: float = 0
 
 
 @dataclass(frozen=True)
@@ -24,12 +38,27 @@ class Plan:
     min_rate_hz: float = 0  # below it, nothing of the system can be found
     reach_hz: float = 20  # how far above a carrier the receiver needs the spectrum
     faulty_message: str | None = None  # of a signal that is like its own, but no code
+    kind: str | None = None  # of its modulation: keyed, fsk or psk; None for steady tones
+    nominals: Sequence[Nominal] = ()  # by which a carrier that is not received is named
 
 
 def plan_for(system: System, circuits: Sequence[Fields] = ()) -> Plan:
     """`circuits` holds the settings that the user gave for each."""
     own = system.keywords_for(system.family.receiver, {})
     return system.family.module("survey").plan(system, [own | dict(c) for c in circuits] or [own])
+
+
+def settings_of(signal: Signal, system: System) -> dict[str, Any]:
+    """Those that its receiver needs, with a level taken from the recording."""
+    # However long a train stands on a track circuit, its residual must not set the level. A cab
+    # signal grows all along the block, and must be read before it is at its strongest.
+    amplitude_v = signal.strongest_v if system.family.role == "track" else signal.amplitude
+    found = {
+        "carrier": signal.nominal_carrier_hz,
+        "modulation": signal.nominal_modulation_hz,
+        "level": float(f"{_LEVEL_OVER_AMPLITUDE * amplitude_v:.2g}"),
+    }
+    return {name: found[name] for name in system.family.required}
 
 
 def with_asked(

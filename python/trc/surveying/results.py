@@ -41,6 +41,39 @@ class Signal:
     spans: list[Span]
     messages: list[str]
     also_fits: list[str] = field(default_factory=list)  # other systems that read it as well
+    rms_v: float = 0  # `amplitude` as --level-rms counts it
+    brief_events: list[BriefEvent] = field(default_factory=list)
+    noisy_s: float | None = None  # None where its level was not followed
+
+
+@dataclass(frozen=True)
+class Deviation:
+    """How far a carrier's `carrier` or `modulation` lies from nominal."""
+
+    quantity: str
+    offset_hz: float
+    tolerance_hz: float
+
+
+@dataclass(frozen=True)
+class Carrier:
+    """A modulated carrier as measured with no table, and the known circuit that it is near."""
+
+    kind: str
+    carrier_hz: float
+    modulation_hz: float | None
+    duty: float | None
+    depth: float | None
+    shift_hz: float | None
+    phases: int | None
+    amplitude_v: float
+    rms_v: float
+    spans: list[Span]
+    system: str | None = None
+    nominal_carrier_hz: float | None = None
+    nominal_modulation_hz: float | None = None
+    is_received: bool = False
+    out_of_tolerance: list[Deviation] = field(default_factory=list)
 
 
 @dataclass(frozen=True)
@@ -52,7 +85,7 @@ class Harmonic:
 
 @dataclass(frozen=True)
 class Tone:
-    """A line of no signal and no harmonic series, or an unknown modulated carrier."""
+    """A line of no signal and no harmonic series."""
 
     frequency_hz: float
     amplitude_v: float
@@ -93,3 +126,5 @@ class Survey:
     noise_v: float | None
     damage: list[Damage]
     notes: list[str]
+    carriers: list[Carrier] = field(default_factory=list)
+    unit: str = "V"  # of every field that is named in volts

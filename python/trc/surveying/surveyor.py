@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import partial
@@ -14,6 +15,7 @@ from .. import _native
 from ..decoding import as_volts
 from ..errors import TrcError
 from ..systems import System, built_in_systems, load_system
+from .following import with_brief_events
 from .plan import Fields, plan_for
 from .results import Survey
 from .tally import Tally
@@ -21,6 +23,12 @@ from .tally import Tally
 _MIN_DURATION_S = 0.05
 _MIN_SAMPLES = 32
 _BLOCK_SAMPLES = 2**18
+_MAX_THREADS = 64  # One reader cannot feed more, and each holds a section.
+
+
+def core_count() -> int:
+    """Those that this process may use, which `taskset` limits."""
+    return min(len(os.sched_getaffinity(0)), _MAX_THREADS)
 
 
 class Search:
@@ -62,11 +70,24 @@ class Search:
 class Surveyor:
     """A survey of one channel that is fed piece by piece, in constant memory."""
 
-    def __init__(self, rate: float, search: Search, full_scale: float | None = None) -> None:
+    def __init__(
+        self,
+        rate: float,
+        search: Search,
+        full_scale: float | None = None,
+        threads: int | None = None,
+    ) -> None:
+        """It uses every core unless `threads` says otherwise, with the same result."""
         self._rate = rate
         self._search = search
         searches = [plan.search for plan in search.plans]
-        self._make_native = partial(_native.Surveyor, searches, rate=rate, full_scale=full_scale)
+        self._make_native = partial(
+            _native.Surveyor,
+            searches,
+            rate=rate,
+            full_scale=full_scale,
+            threads=threads or core_count(),
+        )
         self._native = self._make_native()
         self._tally = Tally(search.plans)
         self._sample_count = 0
@@ -93,8 +114,7 @@ class Surveyor:
                 )
             self._native = self._make_native(window=duration_s)
             sections = self._native.push(np.concatenate(self._first_second))
-        last = self._native.finish()
-        return self._count([*sections, last] if last else sections)
+        return self._count([*sections, *self._native.finish()])
 
     def result(self) -> Survey:
         duration_s = self._sample_count / self._rate
@@ -114,7 +134,8 @@ def survey_channels(
     on_moments: Callable[[int, list[Fields]], None] = lambda channel, moments: None,
 ) -> dict[int, Survey]:
     """Survey blocks that have a column for each of `channels`."""
-    surveyors = {channel: Surveyor(rate, search, full_scale) for channel in channels}
+    threads = max(math.ceil(core_count() / len(channels)), min(core_count(), 2))
+    surveyors = {channel: Surveyor(rate, search, full_scale, threads) for channel in channels}
     for block in blocks:
         for (channel, surveyor), volts in zip(surveyors.items(), block.T, strict=True):
             on_moments(channel, surveyor.push(volts))
@@ -135,8 +156,7 @@ def survey(
     It looks for every built-in system, or only for `system`, a name or a definition file.
     """
     volts = as_volts(samples)
-    surveyor = Surveyor(rate, Search.of(system), full_scale)
-    for first in range(0, volts.size, _BLOCK_SAMPLES):
-        surveyor.push(volts[first : first + _BLOCK_SAMPLES])
-    surveyor.finish()
-    return surveyor.result()
+    search = Search.of(system)
+    blocks = [volts[n : n + _BLOCK_SAMPLES, None] for n in range(0, volts.size, _BLOCK_SAMPLES)]
+    surveys = survey_channels(blocks, [1], rate, search, full_scale)
+    return with_brief_events(surveys, blocks, rate, search.plans, full_scale)[1]

@@ -6,94 +6,35 @@ from __future__ import annotations
 import bisect
 import itertools
 import math
-import statistics
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from .merging import merged
+from .carriers import CarrierTally
 from .plan import Fields, Plan
-from .results import Converter, Damage, Harmonic, Signal, Span, Survey, Tone
+from .results import Carrier, Converter, Damage, Harmonic, Signal, Survey, Tone
+from .series import RESIDUAL_SHARE, Spans, Values, rounded
 
-_MAX_VALUES = 512
-_MAX_SPANS = 200
 _MAX_TONES = 6
 _TONE_REACH_HZ = 0.5
 _CONVERTER_BRIDGED_S = 4.5
 _MIN_CONVERTER_WINDOWS = 3
-# A track circuit below this share of its strongest is shunted, and does not count as present.
-_RESIDUAL_SHARE = 0.3
-
-
-def _rounded(value: float, digits: int = 4) -> float:
-    return float(f"{value:.{digits}g}")
-
-
-class _Values:
-    """The extremes of a series, and the median of an evenly spaced choice from it."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self.min = math.inf
-        self.max = -math.inf
-        self._kept: list[float] = []
-        self._stride = 1
-
-    def add(self, value: float) -> None:
-        self.min, self.max = min(self.min, value), max(self.max, value)
-        if self.count % self._stride == 0:
-            self._kept.append(value)
-        if len(self._kept) == _MAX_VALUES:
-            self._kept, self._stride = self._kept[::2], 2 * self._stride
-        self.count += 1
-
-    def usual_range(self) -> tuple[float, float]:
-        """Without the outermost fiftieth at either end."""
-        ordered = sorted(self._kept)
-        spare = len(ordered) // 50
-        return _rounded(ordered[spare]), _rounded(ordered[-1 - spare])
-
-    def median(self, digits: int = 4) -> float:
-        return _rounded(statistics.median(self._kept), digits)
-
-
-class _Spans:
-    """Stretches of time. Past a limit, those closest together are joined."""
-
-    def __init__(self, bridged_s: float = 1e-6) -> None:
-        self.total_s = 0.0
-        self._bridged_s = bridged_s
-        self._spans: list[list[float]] = []
-
-    def add(self, start: float, end: float) -> None:
-        spans = self._spans
-        if spans and start <= spans[-1][1] + self._bridged_s:
-            self.total_s += max(end - spans[-1][1], 0)
-            spans[-1][1] = max(end, spans[-1][1])
-            return
-        self.total_s += end - start
-        spans.append([start, end])
-        if len(spans) > _MAX_SPANS:
-            later = min(range(1, len(spans)), key=lambda i: spans[i][0] - spans[i - 1][1])
-            spans[later - 1][1] = spans.pop(later)[1]
-
-    def spans(self) -> list[Span]:
-        return [Span(round(start, 3), round(end, 3)) for start, end in self._spans]
 
 
 class _Level:
     """The times at which a signal was within one octave of amplitude."""
 
     def __init__(self, bridged_s: float) -> None:
-        self.amplitudes_v = _Values()
-        self.spans = _Spans(bridged_s)
+        self.amplitudes_v = Values()
+        self.spans = Spans(bridged_s)
 
 
 class _SignalTally:
     def __init__(self, first: Fields, plan: Plan) -> None:
         self._first = first
         self._system, self._bridged_s = plan.system, plan.bridged_s
-        self._carriers_hz, self._modulations_hz = _Values(), _Values()
+        self._carriers_hz, self._modulations_hz = Values(), Values()
         self._levels: defaultdict[int, _Level] = defaultdict(lambda: _Level(self._bridged_s))
         self._messages: dict[str, None] = {}
 
@@ -112,10 +53,8 @@ class _SignalTally:
         levels = [self._levels[octave] for octave in sorted(self._levels)]
         weakest_v, strongest_v = levels[0].amplitudes_v.min, levels[-1].amplitudes_v.max
         if self._system.family.role == "track":
-            levels = [x for x in levels if x.amplitudes_v.max > _RESIDUAL_SHARE * strongest_v]
-        spans = _Spans(self._bridged_s)
-        for span in sorted((s for x in levels for s in x.spans.spans()), key=lambda s: s.start):
-            spans.add(span.start, span.end)
+            levels = [x for x in levels if x.amplitudes_v.max > RESIDUAL_SHARE * strongest_v]
+        spans = Spans.of((s for x in levels for s in x.spans.spans()), self._bridged_s)
         counts = list(itertools.accumulate(level.amplitudes_v.count for level in levels))
         usual = levels[bisect.bisect(counts, counts[-1] // 2)]
         return Signal(
@@ -125,18 +64,19 @@ class _SignalTally:
             amplitude=usual.amplitudes_v.median(),
             nominal_carrier_hz=self._first["nominal_carrier_hz"],
             nominal_modulation_hz=self._first["nominal_modulation_hz"],
-            weakest_v=_rounded(weakest_v),
-            strongest_v=_rounded(strongest_v),
+            weakest_v=rounded(weakest_v),
+            strongest_v=rounded(strongest_v),
             present_s=round(spans.total_s, 3),
             spans=spans.spans(),
             messages=list(self._messages),
+            rms_v=rounded(usual.amplitudes_v.median() * self._system.family.rms_over_peak),
         )
 
 
 class _MainsTally:
     def __init__(self) -> None:
-        self.frequencies_hz = _Values()
-        self.harmonics_v: defaultdict[int, _Values] = defaultdict(_Values)
+        self.frequencies_hz = Values()
+        self.harmonics_v: defaultdict[int, Values] = defaultdict(Values)
 
     def harmonics(self) -> list[Harmonic]:
         mains_hz = self.frequencies_hz.median(5)
@@ -155,13 +95,14 @@ class Tally:
         self._end_s = 0.0
         self._signals: dict[tuple[Any, ...], _SignalTally] = {}
         self._mains: defaultdict[int, _MainsTally] = defaultdict(_MainsTally)
+        self._carriers = CarrierTally()
         self._tones: list[Tone] = []
-        self._converter_hz, self._converter_v = _Values(), _Values()
-        self._converter_spans = _Spans(_CONVERTER_BRIDGED_S)
+        self._converter_hz, self._converter_v = Values(), Values()
+        self._converter_spans = Spans(_CONVERTER_BRIDGED_S)
         self._impulses = 0
         self._impulse_v = 0.0
-        self._noise_v = _Values()
-        self._damage: defaultdict[str, _Spans] = defaultdict(_Spans)
+        self._noise_v = Values()
+        self._damage: defaultdict[str, Spans] = defaultdict(Spans)
 
     def add(self, section: Fields) -> list[Fields]:
         """Count a section, and return those of its moments that no earlier one had."""
@@ -172,6 +113,8 @@ class Tally:
             key += (sighting["nominal_modulation_hz"] or 0,)
             plan = self._plans[sighting["search"]]
             self._signals.setdefault(key, _SignalTally(sighting, plan)).add(sighting)
+        for carrier in section["carriers"]:
+            self._carriers.add(carrier)
         if section["noise_v"] is not None:
             self._noise_v.add(section["noise_v"])
         if section["mains_hz"] is not None:
@@ -185,7 +128,7 @@ class Tally:
         return list(self._add_moments(section["moments"]))
 
     def _add_tone(self, frequency_hz: float, amplitude_v: float) -> None:
-        tones = [*self._tones, Tone(round(frequency_hz, 2), _rounded(amplitude_v, 3))]
+        tones = [*self._tones, Tone(round(frequency_hz, 2), rounded(amplitude_v, 3))]
         self._tones = []
         for tone in sorted(tones, key=lambda tone: -tone.amplitude_v):
             if all(abs(tone.frequency_hz - t.frequency_hz) > _TONE_REACH_HZ for t in self._tones):
@@ -231,6 +174,7 @@ class Tally:
         signals = merged(
             [self._signals[key].result() for key in sorted(self._signals)], self._plans
         )
+        carriers = self._carriers.result(signals, self._plans)
         harmonics = mains.harmonics() if mains else []
         # A section that missed a signal or the mains took its line for a tone.
         known = [(s.carrier, s.strongest_v) for s in signals]
@@ -241,6 +185,7 @@ class Tally:
             if not any(
                 abs(tone.frequency_hz - hz) < 0.3 and tone.amplitude_v < v for hz, v in known
             )
+            and not any(_is_sideband(tone, carrier) for carrier in carriers)
         ]
         return Survey(
             duration_s=duration_s,
@@ -250,11 +195,24 @@ class Tally:
             converter=self._converter(duration_s),
             tones=tones,
             impulses=self._impulses,
-            impulse_v=_rounded(self._impulse_v, 3) if self._impulses else None,
+            impulse_v=rounded(self._impulse_v, 3) if self._impulses else None,
             noise_v=self._noise_v.median(3) if self._noise_v.count else None,
             damage=[
                 Damage(reason, round(spans.total_s, 3), spans.spans())
                 for reason, spans in self._damage.items()
             ],
             notes=notes,
+            carriers=carriers,
         )
+
+
+def _is_sideband(tone: Tone, carrier: Carrier) -> bool:
+    """Whether it lies on one of the carrier's lines, and is no greater than that can be."""
+    if carrier.modulation_hz is None:
+        return False
+    offset_hz = tone.frequency_hz - carrier.carrier_hz
+    order = round(offset_hz / carrier.modulation_hz)
+    miss_hz = abs(offset_hz - order * carrier.modulation_hz)
+    reach = 1 + (carrier.shift_hz or 0) / carrier.modulation_hz
+    max_v = carrier.amplitude_v * min(reach / max(2 * abs(order), 1), 1)
+    return miss_hz < 0.15 + 0.01 * abs(order) and tone.amplitude_v < max_v

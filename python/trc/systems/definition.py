@@ -4,6 +4,8 @@
 from __future__ import annotations
 
 import functools
+import math
+import numbers
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -47,8 +49,12 @@ class System:
         known = setting_names(native)
         own = {**self.family.read_data(self.data), **self.settings}
         return {name: value for name, value in own.items() if name in known} | {
-            name: value for name, value in given.items() if value is not None
+            name: value for name, value in self.with_peak_level(given).items() if value is not None
         }
+
+    def with_peak_level(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings with `level` in place of a `level_rms`."""
+        return _with_peak_level(self.family, given)
 
     def receiver_keywords(self, given: Mapping[str, Any] | None = None) -> dict[str, Any]:
         """Every setting of the receiver: its defaults, then the system's, then the given ones."""
@@ -77,6 +83,17 @@ class System:
     def require_settings(self, given: Mapping[str, Any]) -> None:
         if missing := self.missing_settings(given):
             raise TrcError(f"system {self.name} needs a value for: {', '.join(missing)}")
+
+
+def _with_peak_level(family: Family, given: Mapping[str, Any]) -> dict[str, Any]:
+    settings = dict(given)
+    if (rms := settings.pop("level_rms", None)) is None:
+        return settings
+    if settings.get("level") is not None:
+        raise TrcError("give the level once: as the peak or as rms, not both")
+    if isinstance(rms, bool) or not isinstance(rms, numbers.Real) or not 0 < float(rms) < math.inf:
+        raise TrcError(f"the rms level must be a number above 0, not {rms!r}")
+    return settings | {"level": float(f"{float(rms) / family.rms_over_peak:.6g}")}
 
 
 def system_names() -> list[str]:
@@ -142,6 +159,7 @@ def _build(document: Any, default_name: str) -> System:
         raise DefinitionError("family must be one of: " + ", ".join(FAMILIES), "family")
 
     sections = {key: _mapping(document.get(key), key) for key in _SECTIONS}
+    sections["settings"] = _with_peak_level(family, sections["settings"])
     known = setting_names(family.receiver) | setting_names(family.generator)
     if unknown := [name for name in sections["settings"] if name not in known]:
         raise DefinitionError(f"family {family.name} has no setting {unknown[0]!r}", "settings")

@@ -42,6 +42,7 @@ class Family:
     restrictive: Mapping[str, Any]  # the fields that say "stop", for when there is no input
     carriers_hz: Callable[[Keywords], Sequence[float]]  # the nominal ones
     half_band_hz: Callable[[Keywords], float]  # how far the signal reaches beside its carrier
+    rms_over_peak: float = field(default=0.5**0.5, kw_only=True)  # of a level: while it is on
     # Turns a definition's `data` into keywords. Receiver and generator each take those they know.
     read_data: Callable[[Mapping[str, Any]], Keywords] = field(default=dict)
     # Whether options that no other such family has choose it, without --system.

@@ -12,4 +12,4 @@ from ..definition import System
 
 def plan(system: System, circuits: Sequence[Fields]) -> Plan:
     search = _native.cdma_search(commands=system.receiver_keywords()["commands"])
-    return Plan(system, search, min_duration_s=2, bridged_s=1.5, min_rate_hz=1000)
+    return Plan(system, search, min_duration_s=2, bridged_s=1.5, min_rate_hz=1000, kind="psk")

@@ -79,4 +79,5 @@ FAMILY = Family(
     # The first sidebands, which the decision needs, of the fastest keying.
     half_band_hz=lambda keywords: max([keywords["modulation"], *keywords["modulations"]]),
     read_data=_read_data,
+    rms_over_peak=0.5,  # as a meter reads even keying, gaps included
 )

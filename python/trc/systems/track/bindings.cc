@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 
 #include "dsp/systems/track/generator.h"
+#include "dsp/systems/track/keyed.h"
 #include "dsp/systems/track/receiver.h"
 #include "dsp/systems/track/survey.h"
 #include "family.h"
@@ -50,6 +51,10 @@ void bind_track(py::module_& module)
                              "A track circuit's signal, with a neighbour and a passing train.");
     bind_block<windower>(module, "windower",
                          "Cuts volts at any rate into checked windows for the stages of Fig. 1.");
+    module.def("track_tolerances", [](double carrier_hz, double modulation_hz) {
+        return std::pair(dsp::track::usual_tolerance_hz(carrier_hz, modulation_hz),
+                         dsp::track::modulation_tolerance * modulation_hz);
+    });
     bind_block<impulse_estimator>(module, "impulse_estimator",
                                   "Finds the pulses of each window, and takes them out.");
     bind_block<fourier_parameter>(

@@ -136,10 +136,10 @@ class Diagnosis(causes.Diagnosis):
         worst = max(records, key=lambda record: record.line_v or 0)
         if self._line_hz(worst):
             name = _line_name(*self._source_of_line(worst))
-            yield f"{name} of {worst.line_v:.2g} V at {worst.line_hz:.1f} Hz"
+            yield f"{name} of {worst.line_v:.2g} {self.unit} at {worst.line_hz:.1f} Hz"
         tallest = max(records, key=lambda record: record.impulse_v or 0)
         if (tallest_v := tallest.impulse_v or 0) > 3 * tallest.amplitude:
-            yield f"an impulse of {tallest_v:.2g} V"
+            yield f"an impulse of {tallest_v:.2g} {self.unit}"
 
     def most_telling(self, kind: str, records: Sequence[Any]) -> Any:
         if kind == "signal-fell":
@@ -151,13 +151,13 @@ class Diagnosis(causes.Diagnosis):
             return self._describe_line(kind, records)
         if kind == "impulse":
             tallest_v = max(record.impulse_v or 0 for record in records)
-            detail = f"Up to {tallest_v:.3g} V, against a level of {self.level_v:g} V."
+            detail = f"Up to {tallest_v:.3g} {self.unit}, against {self.the_level}."
         elif kind == "weak-signal":
             amplitude_v = median_of(record.amplitude for record in records)
             detail = (
-                f"About {amplitude_v:.2g} V, with a level of {self.level_v:g} V and"
-                f" {self.noise_v(records) or 0:.2g} V rms of noise. Wet ballast, a poor shunt or a"
-                " weak generator would do this."
+                f"About {amplitude_v:.2g} {self.unit}, with {self.the_level} and"
+                f" {self.noise_v(records) or 0:.2g} {self.unit} rms of noise. Wet ballast, a poor"
+                " shunt or a weak generator would do this."
             )
         elif kind == "wrong-modulation":
             keying_hz = median_of(
@@ -184,7 +184,7 @@ class Diagnosis(causes.Diagnosis):
         place = "the carrier"
         if abs(offset_hz) > self.reception.settings["modulation"] / 2:
             place = f"the {'upper' if offset_hz > 0 else 'lower'} sideband"
-        detail = f"{worst.line_v:.2g} V at {worst.line_hz:.1f} Hz"
+        detail = f"{worst.line_v:.2g} {self.unit} at {worst.line_hz:.1f} Hz"
         if kind != "tone":
             detail += f", from a fundamental of {worst.line_hz / order:.2f} Hz"
         if kind == "converter" and self._crosses_carrier(order, worst):
