@@ -89,6 +89,11 @@ class CarrierTally:
 
     def __init__(self) -> None:
         self._tallies: list[_Tally] = []
+        self._companions: set[tuple[str, int]] = set()
+
+    def add_companion(self, sighting: Fields, plan: Plan) -> None:
+        """The further carrier of a signal that has several."""
+        self._companions.add((plan.system.name, round(sighting["carrier_hz"])))
 
     def add(self, found: Fields) -> None:
         tally = next((tally for tally in self._tallies if tally.takes(found)), None)
@@ -99,6 +104,10 @@ class CarrierTally:
                 )
             self._tallies.append(tally := _Tally(found))
         tally.add(found)
+
+    def _sender_of(self, carrier: Carrier, signals: Sequence[Signal]) -> str | None:
+        near = {name for name, hz in self._companions if abs(hz - carrier.carrier_hz) < 1}
+        return next((signal.system for signal in signals if signal.system in near), None)
 
     def result(self, signals: Sequence[Signal], plans: Sequence[Plan]) -> list[Carrier]:
         ranked = sorted(self._tallies, key=lambda t: (-t.count, not t.first["is_steady"]))
@@ -120,6 +129,9 @@ class CarrierTally:
             ):
                 # Interference may hide it from the meter for some of the time.
                 carrier = replace(carrier, spans=own[0].spans)
+            if not own and (system := self._sender_of(carrier, signals)):
+                carriers.append(replace(carrier, system=system, is_received=True))
+                continue
             carriers.append(_named(carrier, own[0] if own else None, plans))
             unmeasured = [signal for signal in unmeasured if signal not in own]
         carriers += [

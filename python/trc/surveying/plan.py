@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -70,8 +70,17 @@ def with_asked(
     return sorted({*kept, *asked_hz})
 
 
-def coded_plan(system: System, circuits: Sequence[Fields], make_search: Any) -> Plan:
-    """For a family whose search takes its receiver's settings."""
+def coded_plan(
+    system: System,
+    circuits: Sequence[Fields],
+    make_search: Any,
+    kind: str | None = None,
+    keyings: Callable[[Fields], Iterable[tuple[float, float]]] = lambda _: (),
+) -> Plan:
+    """For a family whose search takes its receiver's settings.
+
+    From those, `keyings` gives each modulation frequency on their carrier, with its tolerance.
+    """
     keywords = system.receiver_keywords()
     carriers_hz = list(system.carriers_hz)
     if "carriers" in keywords:
@@ -85,4 +94,10 @@ def coded_plan(system: System, circuits: Sequence[Fields], make_search: Any) -> 
         bridged_s,
         carriers_hz,
         reach_hz=2.5 * system.half_band_hz,
+        kind=kind,
+        nominals=[
+            Nominal(carrier_hz, keywords["carrier_tolerance"], *keying)
+            for carrier_hz in carriers_hz
+            for keying in keyings(keywords | {"carrier": carrier_hz})
+        ],
     )

@@ -10,8 +10,8 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from .merging import merged
 from .carriers import CarrierTally
+from .merging import merged
 from .plan import Fields, Plan
 from .results import Carrier, Converter, Damage, Harmonic, Signal, Survey, Tone
 from .series import RESIDUAL_SHARE, Spans, Values, rounded
@@ -108,6 +108,7 @@ class Tally:
         """Count a section, and return those of its moments that no earlier one had."""
         for sighting in section["sightings"]:
             if not sighting["readings"]:  # a further carrier of another sighting
+                self._carriers.add_companion(sighting, self._plans[sighting["search"]])
                 continue
             key = tuple(sighting[k] for k in ("nominal_carrier_hz", "search"))
             key += (sighting["nominal_modulation_hz"] or 0,)

@@ -97,7 +97,7 @@ def circuit_name(carrier: Carrier) -> str | None:
     """Such as "trc 420/8 Hz"."""
     nominal_hz = (carrier.nominal_carrier_hz, carrier.nominal_modulation_hz)
     hertz = "/".join(f"{hz:g}" for hz in nominal_hz if hz)
-    return carrier.system and f"{carrier.system} {hertz} Hz"
+    return carrier.system and carrier.system + f" {hertz} Hz" * bool(hertz)
 
 
 def deviations(carrier: Carrier) -> str:

@@ -6,4 +6,9 @@ from functools import partial
 from ... import _native
 from ...surveying.plan import coded_plan
 
-plan = partial(coded_plan, make_search=_native.phase_step_search)
+plan = partial(
+    coded_plan,
+    make_search=_native.phase_step_search,
+    kind="psk",
+    keyings=lambda keywords: [(keywords["baud"], keywords["keying_tolerance"])],
+)

@@ -4,6 +4,12 @@
 from functools import partial
 
 from ... import _native
-from ...surveying.plan import coded_plan
+from ...surveying.plan import Fields, coded_plan
+from ..coded import codes_in_use
 
-plan = partial(coded_plan, make_search=_native.shifted_carrier_search)
+
+def _keyings(keywords: Fields) -> list[tuple[float, float]]:
+    return [(float(code), keywords["keying_tolerance"]) for code, *_ in codes_in_use(keywords)]
+
+
+plan = partial(coded_plan, make_search=_native.shifted_carrier_search, kind="fsk", keyings=_keyings)
