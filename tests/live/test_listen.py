@@ -300,6 +300,18 @@ def test_the_commands_of_the_manual_work(bench):
         assert result.returncode == 0, result.stderr
 
 
+def test_the_guide_catches_and_explains_a_dip(bench):
+    guide = (Path(__file__).parents[2] / "docs" / "guide-logging.md").read_text()
+    script = "".join(re.findall(r"^```console\n(.*?)^```", guide, re.MULTILINE | re.DOTALL))
+    volts = trc.simulate(26, 48_000, amplitude=0.2, noise=0.01)
+    volts[15 * 48_000 : int(15.5 * 48_000)] *= 0.05
+    bench.card(48_000, volts / 2, name="default")
+    script = script.replace("--keep ", "--duration 25 --keep ").replace("trc ", f"{TRC} ")
+    subprocess.run(["bash", "-ec", script], cwd=bench.folder, check=True, timeout=120)
+    (page,) = bench.folder.glob("*.html")
+    assert "the signal dipped and came back" in page.read_text()
+
+
 def test_simulate_plays_what_it_would_write(bench):
     speaker, played = bench.speaker(48_000)
     options = ["--carrier", 420, "--modulation", 8, "--amplitude", 0.5, "--duration", 1]
