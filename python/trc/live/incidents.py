@@ -58,15 +58,19 @@ class IncidentWatcher:
             self._has_started |= is_changed
             if is_lost or (is_changed and not is_start_up):
                 start_s = max(record.start, record.end - NOTICE_S + 1)
-                yield Incident(self._circuit, self._name(record, is_lost), start_s, record.end)
+                # A track that becomes occupied loses its code as a matter of course.
+                tells_loss = is_lost and not (is_changed and family.role == "track")
+                yield Incident(self._circuit, self._name(record, tells_loss), start_s, record.end)
 
-    def _name(self, record: Any, is_lost: bool) -> str:
+    def _name(self, record: Any, tells_loss: bool) -> str:
         if record.event:
             return f"input {record.event}"
-        if is_lost and self._family.role == "cab":
+        if tells_loss:
             return "code lost"
-        words = self._circuit.in_words(self._state)
-        return words if isinstance(words, str) else f"{self._family.state_field} {words}"
+        field, words = self._family.state_field, self._circuit.in_words(self._state)
+        if words is None:
+            return f"no {field}"
+        return words if isinstance(words, str) else f"{field} {words}"
 
     def _brief(self, traced: TracedEvent) -> Incident:
         event = traced.event
