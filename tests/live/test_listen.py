@@ -25,15 +25,25 @@ TRC = str(Path(sys.executable).with_name("trc"))
 RATE = 8000
 CIRCUIT = {"carrier": 420, "modulation": 8}
 TRACK = ["--carrier", "420", "--modulation", "8", "--level", "0.05"]
-# For each family: what is sent, how it is received, and the fields that are its decisions.
+# For each family: a system, what is sent, how it is received, and the fields that are decisions.
 SCENES = {
-    "trc": (CIRCUIT, TRACK, ("present", "state")),
+    "trc": ("trc", CIRCUIT, TRACK, ("present", "state")),
     "alsn": (
+        "alsn",
         {"carrier": 25, "code": "green"},
         ["--carrier", "25", "--level", "0.05"],
         ("code", "aspect"),
     ),
-    "cdma": ({"command": 5}, ["--level", "0.05"], ("command", "aspect")),
+    "cdma": ("cdma", {"command": 5}, ["--level", "0.05"], ("command", "aspect")),
+    "shifted-carrier": (
+        "um71",
+        {"carrier": 1700},
+        ["--carrier", "1700", "--level", "0.05"],
+        ("state", "code"),
+    ),
+    "rate-code": ("atb", {}, ["--level", "0.05"], ("code", "indication")),
+    "phase-step": ("als-en", {}, ["--level", "0.05"], ("code", "indication")),
+    "tone-code": ("ars", {}, ["--level", "0.05"], ("code", "indication")),
 }
 
 
@@ -68,9 +78,9 @@ def radio(bench, volts, **arguments):
     return ["--sdr", bench.sdr(RATE, volts, **arguments), "--scale", "2"]
 
 
-@pytest.mark.parametrize("system", FAMILIES)
-def test_a_file_a_pipe_a_sound_card_and_an_sdr_give_the_same_decisions(bench, system):
-    sent, settings, decisions = SCENES[system]
+@pytest.mark.parametrize("family", FAMILIES)
+def test_a_file_a_pipe_a_sound_card_and_an_sdr_give_the_same_decisions(bench, family):
+    system, sent, settings, decisions = SCENES[family]
     options = ["--system", system, *settings]
     duration_s = 20
     volts = trc.simulate(duration_s + 1, RATE, system, amplitude=0.1, **sent)
@@ -112,15 +122,16 @@ def test_a_failed_input_drops_a_clear_track(bench, end, event):
     assert list(last) == list(before)
 
 
-@pytest.mark.parametrize("system", FAMILIES)
-def test_an_event_before_any_record_has_every_column(bench, system):
-    options = ["--system", system, *SCENES[system][1], "--format", "csv"]
+@pytest.mark.parametrize("family", FAMILIES)
+def test_an_event_before_any_record_has_every_column(bench, family):
+    system, _, settings, _ = SCENES[family]
+    options = ["--system", system, *settings, "--format", "csv"]
     result = run("listen", *radio(bench, np.zeros(80), end="crash"), "--timeout", 30, *options)
     assert result.returncode == 3
     assert "Input lost: SDR" in result.stderr
     (row,) = csv.DictReader(result.stdout.splitlines())
     assert row["event"] == "lost"
-    assert {column.field for column in FAMILIES[system].columns} < set(row)
+    assert {column.field for column in FAMILIES[family].columns} < set(row)
 
 
 def test_events_of_several_circuits_include_the_loss_of_the_input(bench):
