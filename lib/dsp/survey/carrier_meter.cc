@@ -237,7 +237,9 @@ private:
 
         // Every second line of a comb is a comb too, but accounts for less.
         std::optional<Fit> best;
-        const std::vector<double> tried_hz = spacings_hz(line, d_free, d_spectrum.bin_hz());
+        const std::vector<double> tried_hz = d_spectrum.is_narrow(line_hz)
+                                                 ? spacings_hz(line, d_free, d_spectrum.bin_hz())
+                                                 : std::vector<double>();
         const float floor = tried_hz.empty() ? 0 : floor_v2(line_hz);
         for (const double spacing_hz : tried_hz)
             if (auto fit = d_periodic.fit(line_hz, spacing_hz, floor, d_known);

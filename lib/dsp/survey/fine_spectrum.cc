@@ -2,6 +2,8 @@
 
 #include "dsp/survey/fine_spectrum.h"
 
+#include "dsp/core/quantile.h"
+
 #include <algorithm>
 
 namespace gr::trc::dsp::survey {
@@ -15,6 +17,9 @@ constexpr long notch_bins = 3;
 constexpr double floor_block_hz = 200;
 // Noise passes this in one bin of a million.
 constexpr float min_peak_snr = 14;
+// Lines five bins apart, and one that lasts for a quarter of the section, still stand out so far.
+constexpr long hump_bins = 18;
+constexpr float min_over_hump = 12;
 constexpr float min_peak_v = 1e-5F;
 // So that the envelope's fourth power does not fold over.
 constexpr double rate_over_half_band = 5;
@@ -53,6 +58,14 @@ double FineSpectrum::offset_hz(double frequency_hz) const
     const double ratio = (power(amplitude_v(frequency_hz + bin_hz() / 2)) + 1e-30) /
                          (power(amplitude_v(frequency_hz - bin_hz() / 2)) + 1e-30);
     return std::clamp(3.0 / 8 * std::log(ratio), -1.0, 1.0) * bin_hz();
+}
+
+bool FineSpectrum::is_narrow(double frequency_hz) const
+{
+    const long last = d_whole.bin_count() - 1, k = std::lround(frequency_hz / bin_hz());
+    std::vector<float> near_v2(d_whole.power_v2() + std::clamp(k - hump_bins, 0L, last),
+                               d_whole.power_v2() + std::clamp(k + hump_bins, 0L, last) + 1);
+    return d_whole.power_near_v2(frequency_hz) > min_over_hump * quantile(near_v2, 0.35);
 }
 
 std::vector<Line> FineSpectrum::peaks(double max_hz, std::size_t max_count) const

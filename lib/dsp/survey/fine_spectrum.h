@@ -28,6 +28,9 @@ public:
     //! From a frequency to the top of the line that lies within a bin of it.
     double offset_hz(double frequency_hz) const;
 
+    //! Whether a peak is a line. A harmonic that sweeps leaves a broad hump, with ripples on it.
+    bool is_narrow(double frequency_hz) const;
+
     /*!
      * The peaks that stand out of the floor, the strongest first. Unlike Spectrum::find_lines() it
      * asks for no shape, since a signal may come or go within the section.

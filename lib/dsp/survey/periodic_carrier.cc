@@ -124,11 +124,13 @@ std::optional<PeriodicMeter::Fit> PeriodicMeter::fit(double line_hz, double spac
 double PeriodicMeter::between_v2(const Comb& comb) const
 {
     const double bin_hz = d_spectrum.bin_hz();
+    const float* powers_v2 = d_spectrum.whole().power_v2();
+    const auto power_v2 = [&](double hz) { return powers_v2[std::lround(hz / bin_hz)]; };
+    const double reach_hz = std::min(3.5, comb.reach() + 0.1) * comb.spacing_hz;
     double sum_v2 = 0;
-    for (double hz = 2 * bin_hz; hz < 3.5 * comb.spacing_hz; hz += bin_hz)
-        if (std::abs(std::remainder(hz, comb.spacing_hz)) > 1.8 * bin_hz)
-            sum_v2 += std::min(power(d_spectrum.amplitude_v(comb.centre_hz - hz)),
-                               power(d_spectrum.amplitude_v(comb.centre_hz + hz))) -
+    for (double hz = 2 * bin_hz; hz < reach_hz; hz += bin_hz)
+        if (std::abs(std::remainder(hz, comb.spacing_hz)) > 2 * bin_hz)
+            sum_v2 += std::min(power_v2(comb.centre_hz - hz), power_v2(comb.centre_hz + hz)) -
                       comb.floor_v2 / 2;
     return sum_v2 / hann_noise_bins;
 }
@@ -254,6 +256,9 @@ std::optional<PeriodicMeter::Fit> PeriodicMeter::as_keyed(const Comb& comb)
     const bool is_plain = pulses == 1 && levels.duty > narrow_duty;
     if (pulses == 0 || levels.duty < min_duty || (!is_plain && !is_vouched) ||
         levels.flat_share < (is_plain ? min_flat_share : min_coded_flat_share))
+        return std::nullopt;
+    // Every few lines of a slower keying, or of a sweep's hump, make a pulse too.
+    if (!(is_plain && is_vouched) && between_v2(comb) > max_unmirrored_share * mirrored_v2)
         return std::nullopt;
 
     double overtones_v2 = 0, far_v2 = 0;

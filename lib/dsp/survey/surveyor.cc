@@ -8,7 +8,6 @@
 #include "dsp/survey/carrier_meter.h"
 #include "dsp/survey/ownership.h"
 
-#include <numeric>
 #include <utility>
 
 namespace gr::trc::dsp::survey {
@@ -39,11 +38,15 @@ double top_hz(const Surveyor::Searches& searches, double rate_hz)
 //! Brings the samples to a mean of 0 and an rms of 1, so that no scale is special. Gives the rms.
 float normalise(std::vector<float>& samples_v)
 {
-    const double mean_v =
-        std::accumulate(samples_v.begin(), samples_v.end(), 0.0) / samples_v.size();
-    double energy_v2 = 0;
-    for (const float sample_v : samples_v)
-        energy_v2 += square(sample_v - mean_v);
+    const std::size_t size = samples_v.size();
+    double sum_v = 0, energy_v2 = 0;
+#pragma omp simd reduction(+ : sum_v)
+    for (std::size_t n = 0; n < size; ++n)
+        sum_v += samples_v[n];
+    const double mean_v = sum_v / size;
+#pragma omp simd reduction(+ : energy_v2)
+    for (std::size_t n = 0; n < size; ++n)
+        energy_v2 += square(samples_v[n] - mean_v);
     const double rms_v = std::sqrt(energy_v2 / samples_v.size());
     const double gain = rms_v > 0 ? 1 / rms_v : 0;
     for (float& sample_v : samples_v)

@@ -185,8 +185,13 @@ def _is_near(carrier: Carrier, nominal: Nominal) -> bool:
 def _named(carrier: Carrier, signal: Signal | None, plans: Sequence[Plan]) -> Carrier:
     """With the system that received it, or else with the nearest that sends its kind."""
 
-    def distance(pair: tuple[Plan, Nominal]) -> float:
-        return math.hypot(*(d.offset_hz / d.tolerance_hz for d in _deviations(carrier, pair[1])))
+    def distance(pair: tuple[Plan, Nominal]) -> tuple[bool, float]:
+        nominal = pair[1]
+        is_out = any(abs(d.offset_hz) > d.tolerance_hz for d in _deviations(carrier, nominal))
+        shares = [(carrier.carrier_hz / nominal.carrier_hz - 1) / _NEAR_CARRIER]
+        if nominal.modulation_hz and carrier.modulation_hz:
+            shares.append((carrier.modulation_hz / nominal.modulation_hz - 1) / _NEAR_MODULATION)
+        return is_out, math.hypot(*shares)
 
     near = [
         (plan, nominal)
