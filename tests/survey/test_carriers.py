@@ -125,6 +125,12 @@ def test_a_cab_signal_is_one_of_the_carriers(system, kind):
     assert carrier.amplitude_v == pytest.approx(0.2, rel=0.05)
 
 
+def test_far_sidebands_are_no_code():
+    volts = 2 * shifted(2300 + 15 * 12.5, 15, 12.5) + noise(T, 0.02)
+    found = trc.survey(volts, RATE, "um71")
+    assert (found.signals, len(found.carriers)) == ([], 1)
+
+
 def test_any_number_of_threads_gives_the_same_survey():
     volts = trc.simulate(50, amplitude=0.1, interference="paper", arrives=20, leaves=30)
     volts[170_000:172_000] = np.nan

@@ -109,7 +109,7 @@ class Meter
 public:
     explicit Meter(const Spectrum& whole)
         : d_spectrum(whole), d_periodic(d_spectrum),
-          d_peaks(d_spectrum.peaks(carriers_top_hz, max_peaks)),
+          d_peaks(d_spectrum.peaks(0, carriers_top_hz, max_peaks)),
           d_mains_hz(mains_lines_hz(d_peaks, whole.bin_hz())), d_free(d_peaks)
     {
         erase_where(d_free, [this](const Line& line) { return is_mains(line.frequency_hz); });

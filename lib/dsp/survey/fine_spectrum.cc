@@ -68,13 +68,13 @@ bool FineSpectrum::is_narrow(double frequency_hz) const
     return d_whole.power_near_v2(frequency_hz) > min_over_hump * quantile(near_v2, 0.35);
 }
 
-std::vector<Line> FineSpectrum::peaks(double max_hz, std::size_t max_count) const
+std::vector<Line> FineSpectrum::peaks(double min_hz, double max_hz, std::size_t max_count) const
 {
     const float* powers_v2 = d_whole.power_v2();
     const long end = std::min<long>(max_hz / bin_hz(), d_whole.bin_count() - 2);
     const long block = std::max<long>(floor_block_hz / bin_hz(), 64);
     std::vector<Line> peaks;
-    for (long from = 3; from < end; from += block) {
+    for (long from = std::max<long>(min_hz / bin_hz(), 3); from < end; from += block) {
         const long to = std::min(from + block, end), floor_from = std::max(to - block, 1L);
         const float floor_v2 = robust_mean_power(powers_v2 + floor_from, to - floor_from) + 1e-30F;
         const float min_v2 = std::max(min_peak_snr * floor_v2, square(min_peak_v));

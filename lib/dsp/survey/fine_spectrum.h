@@ -35,7 +35,7 @@ public:
      * The peaks that stand out of the floor, the strongest first. Unlike Spectrum::find_lines() it
      * asks for no shape, since a signal may come or go within the section.
      */
-    std::vector<Line> peaks(double max_hz, std::size_t max_count) const;
+    std::vector<Line> peaks(double min_hz, double max_hz, std::size_t max_count) const;
 
     struct Envelope {
         Wave values_v; //!< Over the middle `envelope_share` of the section.

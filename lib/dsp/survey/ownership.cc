@@ -3,6 +3,7 @@
 #include "dsp/survey/ownership.h"
 
 #include "dsp/core/erase.h"
+#include "dsp/survey/fine_spectrum.h"
 
 #include <algorithm>
 
@@ -14,6 +15,8 @@ constexpr double headroom = 1.5;
 constexpr float min_impulse_ratio = 2;
 // Sidebands that fold back at half the rate are off the grid, and about this far out.
 constexpr double folded_offset_hz = 2000;
+// From a code's carrier: to its strongest sidebands, unless its keying is faster; and to hum on it.
+constexpr double sidebands_hz = 12, hum_hz = 0.5;
 
 double envelope_v(const Sighting& signal, double offset_hz)
 {
@@ -46,6 +49,12 @@ double reach_v(const Sighting& signal, const Line& line)
     return sum_v;
 }
 
+bool is_at(const Sighting& signal, const Carrier& carrier)
+{
+    return std::abs(signal.carrier_hz - carrier.carrier_hz) <
+           2 + carrier.modulation_hz.value_or(0) / 2;
+}
+
 } // namespace
 
 Sighting as_sighting(const Carrier& carrier)
@@ -68,14 +77,40 @@ std::vector<Line> foreign_lines(std::vector<Line> lines, const std::vector<Sight
     return lines;
 }
 
+void drop_echoes(std::vector<Sighting>& signals, const std::vector<Carrier>& carriers,
+                 const Spectrum& whole)
+{
+    if (signals.empty() || carriers.empty())
+        return;
+    std::vector<Sighting> owners;
+    for (const Carrier& carrier : carriers)
+        if (carrier.skirt.spacing_hz > 0) {
+            owners.push_back(as_sighting(carrier));
+            owners.back().skirt.spacing_error = 0;
+        }
+
+    erase_where(signals, [&](const Sighting& signal) {
+        const auto is_own = [&](const Carrier& carrier) { return is_at(signal, carrier); };
+        if (signal.readings.empty() || !signal.readings[0].message ||
+            std::any_of(carriers.begin(), carriers.end(), is_own))
+            return false;
+        const double reach_hz = std::max(sidebands_hz, 1.2 * signal.modulation_hz.value_or(0));
+        std::vector<Line> sidebands = FineSpectrum(whole).peaks(signal.carrier_hz - reach_hz,
+                                                                signal.carrier_hz + reach_hz, 3);
+        erase_where(sidebands, [&](const Line& line) {
+            return std::abs(line.frequency_hz - signal.carrier_hz) < hum_hz;
+        });
+        sidebands.resize(std::min<std::size_t>(sidebands.size(), 2));
+        return sidebands.size() == 2 && foreign_lines(sidebands, owners).empty();
+    });
+}
+
 void drop_lobes(std::vector<Carrier>& carriers, const std::vector<Sighting>& signals)
 {
     erase_where(carriers, [&](const Carrier& carrier) {
-        const double reach_hz = 2 + carrier.modulation_hz.value_or(0) / 2;
         const bool is_sighted =
-            std::any_of(signals.begin(), signals.end(), [&](const Sighting& signal) {
-                return std::abs(signal.carrier_hz - carrier.carrier_hz) < reach_hz;
-            });
+            std::any_of(signals.begin(), signals.end(),
+                        [&](const Sighting& signal) { return is_at(signal, carrier); });
         // About the size of its strongest line.
         return !is_sighted &&
                foreign_lines({{carrier.carrier_hz, 0, carrier.rms_v}}, signals).empty();

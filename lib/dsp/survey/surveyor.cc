@@ -117,13 +117,12 @@ Section analyse(std::vector<float> full_v, std::size_t count, double window_s, d
             section.sightings.push_back(std::move(sighting));
         }
     }
-    if (wide_size < full_size) {
-        Spectrum whole(full_v.size(), full_size / window_s);
-        whole.analyse(full_v.data());
-        section.carriers = measure_carriers(whole);
-    } else {
-        section.carriers = measure_carriers(scans.up_to(carriers_top_hz).whole());
-    }
+    std::optional<Spectrum> full;
+    if (wide_size < full_size)
+        full.emplace(full_v.size(), full_size / window_s).analyse(full_v.data());
+    const Spectrum& whole = full ? *full : scans.up_to(carriers_top_hz).whole();
+    section.carriers = measure_carriers(whole);
+    drop_echoes(section.sightings, section.carriers, whole);
     drop_lobes(section.carriers, section.sightings);
     describe_background(scans.low, section);
     return section;
