@@ -70,7 +70,7 @@ def carriers(kind: str) -> None:
     times_s = np.arange(10 * RATE) / RATE
     missed, invented, errors = 0, 0, [[0.0] * 4]
     for seed in range(RECORDINGS):
-        random = np.random.default_rng([1, seed])
+        random = np.random.default_rng([3, seed])
         carrier_hz, keying_hz = random.uniform(300, 2000), random.uniform(5, 25)
         duty = {"keyed": random.uniform(0.25, 0.75), "fsk": 0.5}.get(kind, 1)
         turns = carrier_hz * times_s
@@ -103,7 +103,7 @@ def brief_events(noise_v: float) -> None:
     times_s = np.arange(30 * RATE) / RATE
     missed = invented = 0
     for seed in range(RECORDINGS):
-        random = np.random.default_rng([2, seed])
+        random = np.random.default_rng([4, seed])
         starts_s = {"dip": random.uniform(3, 7), "return": random.uniform(17, 21)}
         gain = np.where((times_s > 13) & (times_s < 27), random.uniform(0, 0.15), 1)
         for kind, start_s in starts_s.items():

@@ -5,6 +5,7 @@ import itertools
 
 import numpy as np
 import pytest
+from gnuradio import trc
 from support import clock, noise
 from surveyed import RATE, comb, during, keyed, tone
 
@@ -75,6 +76,14 @@ def test_a_train_and_interference_make_no_event(stray):
 def test_a_shunt_that_is_lost_soon_after_the_train_arrives_is_a_return_and_no_dip():
     found = events_of(gain(back=(11.5, 12.1)) * keyed(T, 0.5, 420, 8) + HUM)
     assert [(event.kind, round(event.start, 1)) for event in found] == [("return", 11.5)]
+
+
+@pytest.mark.parametrize(("residual", "seed"), [(0.0245, 2088373970), (0.0695, 1273606101)])
+def test_an_impulse_beside_a_trains_arrival_makes_no_event(residual, seed):
+    t = clock(30)
+    volts = 0.3 * np.cos(2 * np.pi * 480 * t) * (12 * t % 1 < 0.5) * np.where(t > 13, residual, 1)
+    volts += trc.simulate(30, amplitude=0, mains=0.5, noise=0.02, impulse=1.5, seed=seed)
+    assert events_of(volts, carrier=480, modulation=12) == []
 
 
 def test_a_shunt_that_chatters_gives_each_return():

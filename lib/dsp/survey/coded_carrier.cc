@@ -105,6 +105,19 @@ bool repeats_at_once(const Wave& z, double symbol_size)
     return false;
 }
 
+//! A stray line moves the sizes up as much as down, and only their mean cancels that.
+float trimmed_mean(const std::vector<float>& sizes_v)
+{
+    const float middle_v = median(sizes_v);
+    double sum_v = 0, count = 0;
+    for (const float size_v : sizes_v)
+        if (std::abs(size_v - middle_v) <= middle_v / 2) {
+            sum_v += size_v;
+            ++count;
+        }
+    return sum_v / count;
+}
+
 //! The sizes of the symbols that follow steps at these times, each averaged over its middle third.
 std::vector<float> symbol_sizes_v(const FineSpectrum& spectrum, const Carrier& carrier,
                                   const std::vector<double>& steps_s)
@@ -229,7 +242,7 @@ std::optional<Carrier> as_phase_stepped(const FineSpectrum& spectrum,
     carrier.modulation_hz = *rate * envelope.rate_hz;
     carrier.duty = 1;
     carrier.phases = phases;
-    carrier.amplitude_v = median(symbol_sizes_v(spectrum, carrier, steps_s));
+    carrier.amplitude_v = trimmed_mean(symbol_sizes_v(spectrum, carrier, steps_s));
     carrier.rms_v = carrier.amplitude_v / std::sqrt(2);
     carrier.skirt.corner_hz = *carrier.modulation_hz / pi;
     return carrier;

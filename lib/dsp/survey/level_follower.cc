@@ -18,6 +18,7 @@ constexpr double shortest_return_periods = 1.6;
 constexpr double shortest_dip_periods = 1.25;
 constexpr double longest_s = 3.2;
 constexpr double longest_periods = 6;
+constexpr double flank_s = 0.35;
 constexpr double trace_margin_s = 1;
 constexpr long window_levels = 2 * LevelMeter::levels_a_period;
 
@@ -172,10 +173,17 @@ std::optional<BriefEvent> LevelFollower::follow_departure()
         --run.first;
     if (run.first == known.first || run.end == known.end)
         return std::nullopt;
-    const Run after{run.end, std::min(run.end + window_levels, known.end)};
-    const float after_v = quantile_of(after, &Level::amplitude_v, is_return ? 0.4 : 0.6);
-    if (std::abs(after_v - around_v) > std::abs(after_v - far_v))
-        return std::nullopt; // It did not end: something briefer than any event broke it.
+    // Beside a train's edge, an arc must not pass for the other end of an event.
+    const long flank = std::max<long>(flank_s / d_meter.step_s(), window_levels);
+    const auto median_v = [&](long first, long end) {
+        return quantile_of({std::max(first, known.first), std::min(end, known.end)},
+                           &Level::amplitude_v, 0.5);
+    };
+    const auto [near_v, away_v] =
+        std::minmax({std::abs(median_v(run.first - flank, run.first) - far_v),
+                     std::abs(median_v(run.end, run.end + flank) - far_v)});
+    if (near_v < std::max(away_v, std::abs(around_v - far_v)) / 2)
+        return std::nullopt;
     d_resume = run.end;
     while (depth(run.first) < 0.5F)
         ++run.first;

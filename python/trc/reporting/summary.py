@@ -89,7 +89,7 @@ def train_table(reception: Reception, clock: Clock) -> list[words.Row]:
             cells = [f"{volts:.3g}" for volts in (train.usual_v, rms_v, train.highest_v)]
             cells.append("needs the level" if reception.circuit.is_level_measured else margin)
         times = (clock.label(train.start), length_text(train.end - train.start))
-        rows.append((*times, *cells, str(train.returns or "none")))
+        rows.append((*times, *cells, str(train.returns or "none seen")))
     return rows
 
 
