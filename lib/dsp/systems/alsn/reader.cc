@@ -109,6 +109,16 @@ double min_window_nats(const Fit& fit)
            std::clamp(fit.train.fit_phases().scatter, 1.0, free_phase_factor);
 }
 
+//! Whether an envelope anywhere stands well above pulses of that height.
+bool has_peak(const Wave& envelope, double height)
+{
+    constexpr double min_peak_ratio = 1.5;
+    for (std::size_t k = 0; k < envelope.size(); ++k)
+        if (power(envelope[k]) > square(min_peak_ratio * height))
+            return true;
+    return false;
+}
+
 //! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
 bool is_inverted(const Fit& fit, double noise_power)
 {
@@ -199,6 +209,11 @@ Reading Reader::read(const Input& input)
     if (!fit.impulses.empty() &&
         2.0 * std::count_if(reading.elements.begin(), reading.elements.end(), is_hidden) >
             reading.elements.size())
+        return refused("impulses");
+    // Impulses that lift the input nowhere are holes in a pulse, and may have drawn what they hide.
+    if (!fit.impulses.empty() &&
+        std::any_of(reading.elements.begin(), reading.elements.end(), is_hidden) &&
+        !has_peak(input.envelope, fit.scale))
         return refused("impulses");
 
     const int code = placement.pattern->rank;
