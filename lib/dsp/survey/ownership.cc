@@ -96,9 +96,10 @@ void drop_echoes(std::vector<Sighting>& signals, const std::vector<Carrier>& car
             return false;
         const double reach_hz = std::max(sidebands_hz, 1.2 * signal.modulation_hz.value_or(0));
         std::vector<Line> sidebands = FineSpectrum(whole).peaks(signal.carrier_hz - reach_hz,
-                                                                signal.carrier_hz + reach_hz, 3);
+                                                                signal.carrier_hz + reach_hz, 5);
         erase_where(sidebands, [&](const Line& line) {
-            return std::abs(line.frequency_hz - signal.carrier_hz) < hum_hz;
+            return std::abs(line.frequency_hz - signal.carrier_hz) < hum_hz ||
+                   std::abs(line.amplitude_v) > signal.amplitude_v;
         });
         sidebands.resize(std::min<std::size_t>(sidebands.size(), 2));
         return sidebands.size() == 2 && foreign_lines(sidebands, owners).empty();
