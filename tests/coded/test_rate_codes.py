@@ -12,6 +12,7 @@ from coded_reference import (
     pulsed,
     read,
     reasons,
+    stepped,
 )
 from gnuradio import trc
 from support import clock
@@ -59,7 +60,36 @@ def test_look_alikes_give_no_code(volts, reason):
     assert reason is None or reasons(records) == {reason}
 
 
-def test_the_manual_codes_of_alsn_are_none_of_bacc():
+@pytest.mark.parametrize(
+    ("system", "hertz", "sent", "foreign"),
+    [
+        # The first sidebands of 324 are the third ones of 108.
+        (
+            "ls",
+            50,
+            {"code": "324", "amplitude": 0.74, "stretch": 0.995, "depth": 0.72, "noise": 0.3},
+            "tone amplitude=0.29 carrier=51.973 phase=218;"
+            " tone amplitude=1.13 carrier=48.2 phase=309",
+        ),
+        (
+            "caws",
+            83.3,
+            {"code": "50", "amplitude": 0.21, "duty": 0.41, "noise": 2.06},
+            "tone amplitude=0.25 carrier=83.3 phase=317;"
+            " tone amplitude=0.3 carrier=81.687 phase=86",
+        ),
+    ],
+)
+def test_lines_make_no_code_of_a_weak_signal(system, hertz, sent, foreign):
+    volts = trc.simulate(400, 1000, system, carrier=hertz, foreign=foreign, **sent)
+    assert codes(trc.decode(volts, 1000, system, carrier=hertz, level=1)) <= {None, "324"}
+
+
+def test_half_the_lines_of_a_slower_modulation_are_no_code():
+    assert codes(read(8 * stepped(T, 100, 2.416, [0, 3, 2, 3]), "us-pulse", noise_v=0.7)) == {None}
+
+
+def test_green_and_yellow_of_alsn_are_none_of_bacc():
     for code in ("green", "yellow"):
         assert codes(read(trc.simulate(9, system="alsn", code=code, amplitude=3), "bacc")) == {None}
 
@@ -71,6 +101,11 @@ def test_the_mains_may_lie_on_the_carrier(offset_hz, mains_v):
     records = read(volts, "ls", carrier=50, noise_v=0.3)
     assert codes(records) == {"108"}
     assert (records[-1].meaning, records[-1].aspect) == ("yellow annulus", "yellow")
+
+
+def test_the_mains_may_lie_half_way_to_a_slow_sideband():
+    volts = pulsed(T, 49.8, 75) + 4 * carrier(T, 50.425)
+    assert codes(read(volts, "bacc", noise_v=0.3)) == {"75"}
 
 
 def test_the_mains_does_not_lift_crosstalk_to_a_code():

@@ -60,6 +60,11 @@ def test_harmonics_of_the_mains_on_and_beside_the_carrier_are_fitted(code, offse
     assert records[-1].amplitude == pytest.approx(1, rel=0.1)
 
 
+def test_the_mains_may_lie_on_a_first_sideband_of_ti21():
+    volts = shifted(T, 1996, 4.8, 17) + 2 * carrier(T, 2000.8)
+    assert read(volts, "ti21", 1996)[-1].state == "clear"
+
+
 @pytest.mark.parametrize("code", KEYINGS[::4])
 def test_a_strong_signal_is_read_from_a_quarter_second(code):
     assert codes(read(10 * shifted(T, 2001.4, float(code)), window=0.25)) == {code}
@@ -86,6 +91,24 @@ def test_look_alikes_give_no_code_and_no_clear_track(volts, reason):
     records = read(volts)
     assert {(record.code, record.state) for record in records} == {(None, "occupied")}
     assert reason is None or reasons(records) == {reason}
+
+
+@pytest.mark.parametrize(
+    ("sent", "foreign"),
+    [
+        (
+            {"code": "20.2", "amplitude": 0.86, "noise": 1.1},
+            "tone amplitude=0.385 carrier=1718.009; tone amplitude=5.6 carrier=1700.073",
+        ),
+        (
+            {"code": "18.0", "amplitude": 1.84, "noise": 0.4},
+            "half-wave amplitude=3.35 carrier=1708.203 modulation=12.025 depth=0.91 duty=0.754",
+        ),
+    ],
+)
+def test_a_line_beside_a_sideband_makes_no_neighbouring_code(sent, foreign):
+    volts = trc.simulate(200, RATE, "um71", bandwidth=90, foreign=foreign, **sent)
+    assert codes(trc.decode(volts, RATE, "um71", carrier=1700, level=1)) <= {None, sent["code"]}
 
 
 @pytest.mark.parametrize("window_s", [0.25, 1])

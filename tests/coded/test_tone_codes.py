@@ -85,6 +85,11 @@ def test_the_generator_sends_the_absolute_stop():
     assert read(volts, "ars")[-1].indication == "275-keyed"
 
 
+def test_the_survey_finds_tones_without_any_noise():
+    (signal,) = trc.survey(trc.simulate(10, 8000, "ars"), 8000).signals
+    assert (signal.system, signal.messages) == ("ars", ["75+325"])
+
+
 def test_the_survey_takes_no_converter_for_tones():
     t = clock(8)
     converter = sum(carrier(t, 43.75 * k, k * k / 7) / (1 + abs(k - 4)) ** 2 for k in range(1, 12))

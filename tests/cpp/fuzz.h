@@ -80,6 +80,16 @@ struct ExpectFinite {
     }
 };
 
+inline double draw_amplitude_v(Dice& dice, double level_v)
+{
+    return std::min(max_volts, level_v * dice.scale(0.1, dice.one_of({10.0, 5e6})));
+}
+
+inline double draw_full_scale_v(Dice& dice, double level_v)
+{
+    return dice.chance(0.8) ? 0 : std::min(max_volts, level_v * dice.scale(0.1, 1e4));
+}
+
 template <class Settings>
 std::string describe(Settings settings)
 {

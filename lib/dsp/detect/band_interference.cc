@@ -43,7 +43,7 @@ void BandInterference::clear()
 
 bool BandInterference::add(const Component& component)
 {
-    const int terms = component.energy > third_term_nats * d_floor ? 3 : 2;
+    const int terms = component.terms;
     if (d_fit.size() + terms > d_max_columns)
         return false;
     Wave column = component.is_line() ? d_band.line(component.place) : d_zeros;
@@ -83,7 +83,9 @@ std::optional<BandInterference::Component>
 BandInterference::strongest(const Wave& residual, double min_energy, double min_impulse,
                             const std::vector<Spared>& spared)
 {
-    const Component line = strongest_line(spared), impulse = strongest_impulse(residual);
+    Component line = strongest_line(spared), impulse = strongest_impulse(residual);
+    for (Component* each : {&line, &impulse})
+        each->terms += each->energy > third_term_nats * d_floor;
     if (impulse.amplitude > min_impulse && impulse.energy > std::max(line.energy, min_energy)) {
         // An impulse lifts the floor of the spectrum that it is compared with.
         const double floor = d_floor - impulse.energy / d_band.size();

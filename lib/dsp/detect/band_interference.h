@@ -27,6 +27,7 @@ public:
         double place;     //!< A line's offset in Hz, or an impulse's time in s.
         double amplitude; //!< Behind the filter.
         double energy;
+        int terms = 2;
 
         bool is_line() const { return kind == Kind::line; }
     };

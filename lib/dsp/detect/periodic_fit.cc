@@ -307,17 +307,21 @@ bool PeriodicFit::explains(double reach_hz) const
     double left = (d_noise.mean - d_noise.floor) * size;
     std::vector<BandInterference::Component> lines = d_interference.components();
     erase_where(lines, [](const auto& each) { return !each.is_line(); });
-    std::vector<double> on_far_orders;
+    // A wide shift has little in its first sidebands, and the mains may lie there.
+    const bool rests_on_first = power(d_a * coefficient(1)) * size > 0.1 * d_signal_energy;
+    std::vector<double> on_grid;
     for (auto one = lines.begin(); one != lines.end(); ++one) {
         const double order = std::abs(one->place - d_signal.offset_hz) / d_signal.modulation_hz;
-        const auto lies_on = [&](double other) {
+        const auto lies_on = [&](double other, double bins) {
             return d_waveform.has_free_carrier &&
-                   std::abs(order - other) * d_signal.modulation_hz < 0.3 * bin_hz;
+                   std::abs(order - other) * d_signal.modulation_hz < bins * bin_hz;
         };
-        if (lies_on(0.5) || lies_on(1))
+        // Within a few bins of the carrier, the mains is far likelier than so slow a modulation.
+        if (rests_on_first &&
+            (lies_on(1, 0.7) || (lies_on(0.5, 0.3) && d_signal.modulation_hz > 5 * bin_hz)))
             left += one->energy;
-        else if (order > 1.5 && lies_on(std::round(order)))
-            on_far_orders.push_back(one->energy);
+        else if (order > 0.25 && lies_on(std::round(2 * order) / 2, 0.3))
+            on_grid.push_back(one->energy);
         for (auto other = lines.begin(); other != one; ++other) {
             const double centre_hz = (one->place + other->place) / 2 - d_signal.offset_hz;
             const double spread_hz = std::abs(one->place - other->place) / 2;
@@ -327,9 +331,9 @@ bool PeriodicFit::explains(double reach_hz) const
                 left += 2 * std::min(one->energy, other->energy);
         }
     }
-    std::sort(on_far_orders.begin(), on_far_orders.end());
-    for (std::size_t i = 0; i + d_waveform.chance_lines < on_far_orders.size(); ++i)
-        left += on_far_orders[i];
+    std::sort(on_grid.begin(), on_grid.end());
+    for (std::size_t i = 0; i + d_waveform.chance_lines < on_grid.size(); ++i)
+        left += on_grid[i];
     // The mean and the floor of pure noise differ by 0.6 / sqrt(size) of it, rms.
     return left < max_distortion * d_signal_energy + 2 * std::sqrt(size) * d_noise.floor;
 }

@@ -11,6 +11,7 @@ import numpy as np
 from scipy import fft, signal
 
 from ..systems import System
+from ..systems.definition import setting_names
 from .families import Evaluation, Keywords, Record
 from .hunts import CAB_HUNTS
 from .probes import Pick, Probe, Target
@@ -78,7 +79,10 @@ class CodedEvaluation(Evaluation):
         def inputs() -> Iterator[np.ndarray]:
             yield (whole := clean())
             converter = {k: v for k, v in probe.settings.items() if k.startswith("converter")}
-            for alone in [*({"foreign": wave} for wave in probe.waves), converter]:
+            own = {
+                k: v for k, v in probe.settings.items() if k in setting_names(self.family.generator)
+            }
+            for alone in [own, converter, *({"foreign": wave} for wave in probe.waves)]:
                 yield target.simulate(record["end"], {"amplitude": 0, **alone})[-whole.size :]
 
         return all(

@@ -17,8 +17,7 @@ constexpr double cutoff_bauds = 1.45, transition_bauds = 1.5;
 constexpr int timings_per_symbol = 6;
 // Each half of the window must hold a whole word, and the symbol before it.
 constexpr double min_symbols = 2 * (symbols_per_word + 1);
-// Each further try first takes out the strongest line or impulse that is left.
-constexpr int max_tries = 4;
+constexpr int max_retries = 3;
 // Beyond this a signal has a tenth of its energy. One wrong symbol in a word has a quarter.
 constexpr double main_lobe_bauds = 0.75, max_further_share = 0.03;
 // A transmitter's filter leaves more than this of each symbol, and of the weaker lines.
@@ -137,36 +136,48 @@ int Reader::read(const float* samples, Record& record)
     d_filter.analyse(samples, 1 / d_settings.level_v);
     const Wave envelope = d_filter.envelope(0);
     const Record blank = record;
-    Wave rest = envelope;
     d_scout.clear();
-    for (int tries = 0; tries < max_tries; ++tries) {
-        const double noise_power = d_scout.analyse(rest).floor;
+    d_fit.interference().clear();
+    const int rank = judge(envelope, guess(envelope), record);
+    // Steps that explain the window by themselves stand, also if they are no code.
+    if (rank || (d_fit.interference().components().empty() && explains(d_fit) &&
+                 d_fit.amplitude().nats_above(0) > 4 * d_settings.margin_nats &&
+                 std::string_view(record.reason) != "steady-carrier"))
+        return rank;
+
+    const double noise_power = d_scout.analyse(envelope).floor;
+    const bool is_noise = !d_scout.strongest(envelope, 0, 0) && !record.nearest_code &&
+                          d_fit.signal_energy() < energy(envelope) / 2;
+    if (!is_noise)
+        return read_through_interference(envelope, blank, record);
+    record = blank;
+    coded::describe_band(record, d_filter.band(), d_filter.centre_hz(0), d_settings.level_v,
+                         noise_power, {});
+    record.reason = noise_power < square(d_settings.level_fraction) ? "no-signal" : "noise";
+    return 0;
+}
+
+//! A line or an impulse can spoil the guess. So each try first takes out the strongest that is
+//! left.
+int Reader::read_through_interference(const Wave& envelope, const Record& blank, Record& record)
+{
+    Wave rest = envelope;
+    for (int tries = 0; tries < max_retries; ++tries) {
+        d_scout.analyse(rest);
+        const auto found = d_scout.strongest(rest, 0, 0);
+        if (!found || !d_scout.add(*found))
+            break;
+        d_scout.remove_from(rest);
         d_fit.interference().clear();
         for (const BandInterference::Component& each : d_scout.components())
             d_fit.interference().add(each);
         Record attempt = blank;
         const int rank = judge(envelope, guess(rest), attempt);
-        // The first attempt says best what is wrong, unless interference spoilt it.
-        if (rank || tries == 0 || (attempt.nearest_code && !record.nearest_code))
+        // The first attempt that comes near a code says best what is wrong.
+        if (rank || (attempt.nearest_code && !record.nearest_code))
             record = attempt;
-        // Steps that explain the window stand, also if they are no code.
-        if (rank ||
-            (explains(d_fit) && d_fit.amplitude().nats_above(0) > 4 * d_settings.margin_nats &&
-             tries == 0 && d_fit.interference().components().empty() &&
-             std::string_view(attempt.reason) != "steady-carrier"))
+        if (rank)
             return rank;
-        // The signal's own lines lift the floor, so any great part of the window is tried.
-        const auto found = d_scout.strongest(rest, 0, 0);
-        if (!found && tries == 0 && !record.nearest_code && noise_power > 0 &&
-            d_fit.signal_energy() < energy(envelope) / 2) {
-            record = blank;
-            coded::describe_band(record, d_filter.band(), d_filter.centre_hz(0), d_settings.level_v,
-                                 noise_power, {});
-            record.reason = noise_power < square(d_settings.level_fraction) ? "no-signal" : "noise";
-        }
-        if (!found || !d_scout.add(*found))
-            break;
-        d_scout.remove_from(rest);
     }
     return 0;
 }

@@ -64,6 +64,7 @@ private:
     //! Adds `gain` times the symbol that lasts from `from_s` to `to_s`, as the filter leaves it.
     void add_symbol(Wave& wave, double from_s, double to_s, cfloat gain) const;
     Guess guess(const Wave& envelope) const;
+    int read_through_interference(const Wave& envelope, const Record& blank, Record& record);
     int judge(const Wave& envelope, const Guess& guess, Record& record);
     void need_each_symbol(const Steps& steps, coded::Verdict& verdict);
 

@@ -151,6 +151,7 @@ int Reader::read(const float* samples, Record& record)
         record.second_amplitude_v = second.amplitude_v;
         record.second_carrier_hz = second.carrier_hz;
         record.second_pulses_per_min = second.pulses_per_min;
+        record.second_duty = second.duty;
         const std::string_view reason = second.reason ? second.reason : "";
         if (reason.empty()) {
             rank = rank_of({first_hz, second_hz});
@@ -199,7 +200,9 @@ double Reader::read_carrier(std::size_t carrier, Record& record)
     Record levels;
     judge_levels(fit, centre_hz + fit.signal().offset_hz, verdict, levels);
     verdict.insist(fit.explains(fit.band().reach_hz()), "unexplained");
-    verdict.need_both_sidebands(fit);
+    // A line on one harmonic passes for a short pulse, and so lifts the depth of the whole fit.
+    const auto [lower_nats, upper_nats] = verdict.need_both_sidebands(fit);
+    verdict.need(std::min(lower_nats, upper_nats), "noise");
     verdict.need(tuned.nats(fit.offset_hz()), "wrong-carrier");
     verdict.insist(!levels.reason, levels.reason);
     verdict.need(rate.nats(fit.modulation_hz()), "unassigned");
@@ -241,10 +244,6 @@ void Reader::judge_levels(const PeriodicFit& fit, double carrier_hz, coded::Verd
     // A carrier that is far above the depth is fitted as a foreign line, and hides the low level.
     if ((is_shallow || !is_measured) && !may_be_mains(carrier_hz))
         record.reason = "shallow";
-    // Reversals and a converter's comb have the sidebands without the carrier. The mains would have
-    // to match the carrier in size, phase and frequency to do that.
-    if (is_measured && std::abs(line) < depth.value * std::min(duty, 1 - duty) / 6)
-        record.reason = "wrong-modulation";
     const bool has_low = is_measured && (!is_shallow || record.reason);
     const double high = depth.value + (has_low ? std::max(low.real(), 0.0) : 0);
     const double threshold = d_settings.level_fraction;
@@ -252,6 +251,14 @@ void Reader::judge_levels(const PeriodicFit& fit, double carrier_hz, coded::Verd
     verdict.need_above({high, std::hypot(depth.error, has_low ? error : 0)}, threshold);
     verdict.need_above(depth, min_depth);
     verdict.lower_threshold_to(min_depth);
+    // Reversals and a converter's comb have the sidebands without the carrier. The mains can take
+    // from that, but would have to match it in size, phase and frequency to leave nothing.
+    const double own = depth.value * duty;
+    if (is_measured && may_be_mains(carrier_hz))
+        verdict.need_of_part(Estimate{std::abs(line), error}.nats_above(own / 6),
+                             "wrong-modulation");
+    else if (!may_be_mains(carrier_hz) && !record.reason)
+        verdict.need(Estimate{low.real(), error}.nats_above(-own / 2), "wrong-modulation");
 
     record.amplitude_v = d_settings.level_v * high;
     record.duty = duty;

@@ -40,7 +40,8 @@ public:
 
     struct Record : coded::Record {
         std::optional<float> pulses_per_min, low_v;
-        std::optional<float> second_amplitude_v, second_carrier_hz, second_pulses_per_min;
+        std::optional<float> second_amplitude_v, second_carrier_hz, second_pulses_per_min,
+            second_duty;
         const char* second_reason = nullptr;
 
         template <class Visit>
@@ -52,6 +53,7 @@ public:
             visit("second_amplitude_v", second_amplitude_v);
             visit("second_carrier_hz", second_carrier_hz);
             visit("second_pulses_per_min", second_pulses_per_min);
+            visit("second_duty", second_duty);
             visit("second_reason", second_reason);
         }
     };

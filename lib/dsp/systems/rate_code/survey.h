@@ -18,7 +18,7 @@ public:
 
     survey::Skirt skirt(double modulation_hz) const override
     {
-        return {1, 0.3 + modulation_hz / pi};
+        return {1, 0.3 + (modulation_hz > 0 ? modulation_hz : max_sideband_hz) / pi};
     }
 
 private:

@@ -80,6 +80,23 @@ Waveform shifted(double shift_hz)
     return {coefficient, 0, 0.04, true, 2, 2};
 }
 
+/*!
+ * A line at d from one first sideband pairs with the other as a signal whose keying is d / 2 off,
+ * and its carrier too. Nothing else need tell the two apart, since the mains may be on the carrier.
+ */
+bool has_rival_sideband(const PeriodicFit& fit, double carrier_tolerance_hz)
+{
+    constexpr double min_share = 0.4, slack_hz = 0.7;
+    const double sideband = fit.amplitude().value * std::abs(fit.coefficient(1));
+    const auto& components = fit.interference().components();
+    return std::any_of(components.begin(), components.end(), [&](const auto& each) {
+        const double offset_hz = std::abs(each.place - fit.signal().offset_hz);
+        return each.is_line() && each.amplitude > min_share * sideband &&
+               std::abs(offset_hz - fit.signal().modulation_hz) <
+                   2 * std::max(carrier_tolerance_hz, 1.0) + slack_hz;
+    });
+}
+
 } // namespace
 
 double keying_hz_of(const std::string& code)
@@ -180,6 +197,8 @@ int Reader::judge(const Wave& envelope, Record& record, Relay::Sums& nats)
     verdict.need(keying.nats(fit.modulation_hz()), "unassigned");
     verdict.insist(std::abs(fit.signal().duty - 0.5) < max_duty_error, "duty");
     verdict.need_both_halves(fit, keying);
+    verdict.insist(d_codes.size() == 1 || !has_rival_sideband(fit, d_carrier.tolerance_hz),
+                   "unexplained");
 
     coded::describe_fit(record, fit, centre_hz, level_v, verdict);
     record.duty = fit.signal().duty;

@@ -12,6 +12,8 @@ namespace {
 constexpr float min_snr = 30;
 // The sidebands of a track circuit lie closer together than this, and fall off far more slowly.
 constexpr double alone_hz = 40, max_neighbour_share = 0.25;
+// Of the strongest line. Without noise, the rounding of the samples makes series of lesser ones.
+constexpr double min_line_share = 1e-4;
 // The tones of one code differ by less.
 constexpr double min_share_of_strongest = 0.15;
 
@@ -44,7 +46,9 @@ double SurveySearch::weakest_tone_v(const survey::Scan::Window& window) const
             return std::abs(std::remainder(line.frequency_hz, mains_hz)) <
                    0.01 * line.frequency_hz + 0.2;
         };
-        if (!is_harmonic(50) && !is_harmonic(60))
+        const bool is_rounding =
+            std::abs(line.amplitude_v) < min_line_share * std::abs(lines[0].amplitude_v);
+        if (!is_rounding && !is_harmonic(50) && !is_harmonic(60))
             others.push_back(line);
     }
     const std::optional<HarmonicSeries> series = find_series(others);

@@ -17,6 +17,7 @@ class RateCodeRecord(CodedRecord):
     second_amplitude_v: float | None
     second_carrier_hz: float | None
     second_pulses_per_min: float | None
+    second_duty: float | None
     second_reason: str | None
 
 

@@ -49,7 +49,7 @@ class _RateCode(CodedEvaluation):
     def parts(self, target: Target, record: Record) -> Iterator[Part]:
         for prefix in ("", "second_")[: 1 + record["code"].count("+")]:
             carrier_hz, rate = record[f"{prefix}carrier_hz"], record[f"{prefix}pulses_per_min"]
-            duty = 0.5 if prefix else record["duty"]
+            duty = record[f"{prefix}duty"]
             yield Part(carrier_hz, {"carrier": carrier_hz, "code": str(rate), "duty": duty})
 
 

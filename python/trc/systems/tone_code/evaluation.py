@@ -13,6 +13,9 @@ from ...evaluation.families import Keywords, Record
 from ...evaluation.probes import Pick, Target
 from . import FAMILY
 
+# A window reads a tone that starts or ends in it, if that leaves out less than this share.
+_MAX_MISSING_SHARE = 0.2
+
 
 class _ToneCode(CodedEvaluation):
     family = FAMILY
@@ -27,7 +30,8 @@ class _ToneCode(CodedEvaluation):
 
     is_carrier_free = False
     limit = (
-        CodedEvaluation.limit + " So is a tone that stays above the threshold, however it swells."
+        CodedEvaluation.limit
+        + " So is a tone that is above the threshold for four fifths of the window."
     )
 
     def own_band_hz(self, target: Target) -> float:
@@ -37,7 +41,9 @@ class _ToneCode(CodedEvaluation):
     def is_like(self, target: Target, part: Part, volts: np.ndarray) -> bool:
         tone = envelope(target, volts, part.carrier_hz, target.half_band_hz)
         along = (tone * np.exp(-1j * np.angle(tone.mean()))).real
-        return along.min() > self.least_signal_v(target) or super().is_like(target, part, volts)
+        return np.quantile(along, _MAX_MISSING_SHARE) > self.least_signal_v(
+            target
+        ) or super().is_like(target, part, volts)
 
     def parts(self, target: Target, record: Record) -> Iterator[Part]:
         for tone in record["tones"]:
