@@ -104,6 +104,20 @@ def test_records_do_not_depend_on_how_the_stream_is_cut(system):
 
 
 @each_family
+def test_a_window_is_measured_the_same_whatever_came_before(system):
+    window_s = system.receiver_keywords()["window"]
+    line = f"tone amplitude=1 carrier={system.carriers_hz[0] + 9}"
+    last = trc.simulate(window_s, RATE, system, foreign=line, noise=0.1)
+    measured = []
+    for noise_v in (1e-4, 100):
+        volts = np.append(trc.simulate(window_s, RATE, system, noise=noise_v, foreign=line), last)
+        record = trc.decode(volts, RATE, system, level=0.1, hop=window_s, **tuning(system))[-1]
+        measured.append((record.code, record.amplitude, record.margin_nats))
+    assert measured[0] == measured[1]
+    assert measured[0][0] == system.codes[-1]
+
+
+@each_family
 def test_damage_takes_the_indication_at_once(system):
     volts = trc.simulate(9, RATE, system, noise=0.01)
     volts[-1] = np.nan
@@ -122,6 +136,14 @@ def test_evaluate_counts_errors_and_searches(system):
     assert [row["false_clear"].value for row in rows] == [0, 0]
     found = evaluation.worst_cases(system, interference="changes,keyed", trials=8, workers=1).rows
     assert [(row["trials"], row["failed_trials"]) for row in found] == [(8, 0)] * 2
+
+
+def test_events_are_the_changes_of_a_track_circuits_state_and_of_its_code(tmp_path):
+    path, system = tmp_path / "rails.wav", ("--system", "zpw2000", "--carrier", 2000)
+    run("simulate", *system, "--code", "11.4:5,26.8:5", "--noise", 0.01, "-o", path)
+    lines = run("decode", path, *system, "--level", 0.1, "--events", "--format", "jsonl").stdout
+    shown = [(r["state"], r["indication"]) for r in map(json.loads, lines.splitlines())]
+    assert shown == [("occupied", None), ("occupied", "11.4"), ("clear", "11.4"), ("clear", "26.8")]
 
 
 def test_systems_lists_carriers_codes_and_unconfirmed_facts():

@@ -39,7 +39,7 @@ class Printer:
         self._is_table = form == "table"
         self._circuits = circuits
         self.ends_s = [0.0] * len(circuits)  # of each circuit's last record, printed or not
-        self._states = [_NO_STATE_YET] * len(circuits)
+        self._states: list[object] = [_NO_STATE_YET] * len(circuits)
         self._labels = [circuit.labels() if is_labelled else {} for circuit in circuits]
 
         is_mixed = len({circuit.system.family.name for circuit in circuits}) > 1
@@ -74,7 +74,9 @@ class Printer:
             circuit = self._circuits[index]
             state_field = circuit.system.family.state_field
             state = getattr(record, state_field)
-            is_event = state != self._states[index] or getattr(record, "event", None)
+            # A track circuit may carry a code as well.
+            shown = (state, getattr(record, "indication", None))
+            is_event = shown != self._states[index] or getattr(record, "event", None)
             if is_event or not self._only_events:
                 fields = self._labels[index] | vars(record)
                 if self._is_table:
@@ -82,7 +84,7 @@ class Printer:
                     if fields.get("amplitude") is not None:
                         fields["rms"] = fields["amplitude"] * circuit.system.family.rms_over_peak
                 self._write(fields)
-            self._states[index] = state
+            self._states[index] = shown
 
 
 def _with_rms(columns: Iterable[Column], unit: str) -> Iterator[Column]:

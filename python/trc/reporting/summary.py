@@ -9,6 +9,7 @@ from collections.abc import Iterator
 
 from ..surveying import words
 from ..surveying.results import Span
+from ..systems import system_names
 from . import trains
 from .brief_events import RETURN
 from .causes import diagnosis_of, median_of
@@ -22,13 +23,17 @@ _MAX_TOLD_INCIDENTS = 4
 
 def title(reception: Reception, findings: Findings) -> str:
     settings, system = reception.settings, reception.circuit.system
+    kind = system.family.name
     if system.family.role == "track":
         text = f"Track circuit {reception.carrier_hz:g} Hz"
     else:
-        text = f"{system.family.name.upper()} cab signal on {reception.carrier_hz:g} Hz"
+        kind = system.name if system.name in system_names() else kind
+        text = f"{kind.upper()} cab signal"
+        if "carrier" in settings or len(system.carriers_hz) == 1:
+            text += f" on {reception.carrier_hz:g} Hz"
     if modulation_hz := settings.get("modulation"):
         text += f", keyed at {modulation_hz:g} Hz"
-    if system.name != system.family.name:
+    if system.name != kind:
         text += f" ({system.name})"
     return text + (f", channel {reception.channel.number}" if len(findings.channels) > 1 else "")
 

@@ -27,6 +27,7 @@ _COLOURS = {
     "green": drawing.GREEN,
     RECEIVED: drawing.SIGNAL,
     "reserve": "#9fb4d0",
+    "green-yellow": "#a6c33a",
     "yellow": drawing.YELLOW,
     "red-yellow": drawing.RED_YELLOW,
     "white": "#e4e7eb",
@@ -56,11 +57,18 @@ def timeline(findings: Findings, reception: Reception, width_in: float) -> Figur
 
 
 def _lanes(reception: Reception, duration_s: float) -> dict[str, list[Stretch]]:
-    """What the lamp shows, and above it the code, if that is a colour too."""
-    family, in_words = reception.family, reception.circuit.in_words
-    has_colours = all(code in _COLOURS for code in family.codes(reception.settings))
+    """What the lamp shows, and above it the code, if that is a colour too.
+
+    A track circuit that carries codes has the cab's lamp below its relay.
+    """
+    family = reception.family
+    codes = family.codes(reception.settings)
+    has_colours = all(code in _COLOURS for code in codes)
+    has_cab = "aspect" in family.restrictive and len(codes) > 2
     lanes = {}
-    for field in dict.fromkeys([family.code_field] * has_colours + [family.lamp_field]):
+    fields = [family.code_field] * has_colours + [family.lamp_field] + ["aspect"] * has_cab
+    for field in dict.fromkeys(fields):
+        in_words = reception.circuit.in_words if field != "aspect" else str
         runs = itertools.groupby(reception.records, attrgetter(field))
         changes = [(next(records).end, in_words(value)) for value, records in runs]
         if changes[0][1] == in_words(family.restrictive[field]):
@@ -105,6 +113,11 @@ def _draw_states(
         if event.state not in _COLOURS and not event.cause and event.end - event.start > room_s:
             code = event.state.removeprefix(f"{reception.family.code_field} ")
             axes.text((event.start + event.end) / 2, 0, code, ha="center", va="center", fontsize=8)
+    if reception.family.role == "track" and "aspect" in lanes:
+        for code, run in itertools.groupby(reception.records, attrgetter("indication")):
+            ends_s = [record.end for record in run]
+            if code and ends_s[-1] - ends_s[0] > room_s:
+                axes.text(np.mean(ends_s), -1, code, ha="center", va="center", fontsize=8)
     axes.set_yticks([-row for row in range(len(lanes))], list(lanes))
     axes.set_ylim(0.5 - len(lanes), 1.1)
     axes.tick_params(length=0)
