@@ -2,7 +2,7 @@
 cmake_minimum_required(VERSION 3.18)
 project(
     gr-trc
-    VERSION 1.0.0
+    VERSION 1.1.0
     DESCRIPTION "GNU Radio receivers for railway track circuits and cab signals"
     LANGUAGES CXX C)
 
