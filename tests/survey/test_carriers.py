@@ -141,3 +141,9 @@ def test_any_number_of_threads_gives_the_same_survey():
         return moments, surveyor.result()
 
     assert result(1) == result(2) == result(7)
+
+
+def test_the_third_sidebands_of_a_code_that_starts_are_no_faster_keying():
+    volts = trc.simulate(20, 5000, "atb", code="none:12,147:8", interference="traction")
+    measured_hz = [carrier.modulation_hz for carrier in trc.survey(volts, 5000).carriers]
+    assert measured_hz in ([], [pytest.approx(147 / 60, abs=0.01)])

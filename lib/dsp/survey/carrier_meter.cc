@@ -20,6 +20,7 @@ constexpr std::size_t max_carriers = 24;
 constexpr int max_tries = 160;
 constexpr int max_envelope_tries = 10;
 constexpr std::size_t max_spacings = 10;
+constexpr int max_overtone_order = 7;
 constexpr int max_mains_order = 64;
 constexpr double min_carrier_hz = 15;
 constexpr double min_spacing_hz = 0.45, min_spacing_bins = 3;
@@ -171,6 +172,20 @@ private:
         return sidebands == 2;
     }
 
+    //! Every third line of square keying is shallow keying at three times its frequency.
+    bool is_overtone(double line_hz, double spacing_hz) const
+    {
+        const auto pair_v = [&](double offset_hz) {
+            return std::min(std::abs(d_spectrum.amplitude_v(line_hz - offset_hz)),
+                            std::abs(d_spectrum.amplitude_v(line_hz + offset_hz)));
+        };
+        for (int order = 2; order <= max_overtone_order; ++order)
+            if (spacing_hz / order > min_spacing_bins * d_spectrum.bin_hz() &&
+                pair_v(spacing_hz / order) > 1.5 * pair_v(spacing_hz))
+                return true;
+        return false;
+    }
+
     //! The edges of anything stronger, and their aliases, switch on and off in a band beside it.
     bool is_strongest(const Line& line, double half_band_hz, bool counts_mains) const
     {
@@ -243,7 +258,7 @@ private:
         const float floor = tried_hz.empty() ? 0 : floor_v2(line_hz);
         for (const double spacing_hz : tried_hz)
             if (auto fit = d_periodic.fit(line_hz, spacing_hz, floor, d_known);
-                fit &&
+                fit && !(fit->carrier.depth && is_overtone(line_hz, *fit->carrier.modulation_hz)) &&
                 ((fit->is_vouched && spacing_hz < max_harmonic_spacing_hz) || stands_alone(*fit)) &&
                 (!best || fit->carrier.rms_v > 1.01F * best->carrier.rms_v))
                 best = std::move(fit);
