@@ -138,6 +138,12 @@ def test_evaluate_counts_errors_and_searches(system):
     assert [(row["trials"], row["failed_trials"]) for row in found] == [(8, 0)] * 2
 
 
+def test_the_survey_gives_no_modulation_between_two_codes():
+    volts = trc.simulate(24, RATE, "us-pulse", code="180:12,75:12", noise=0.01)
+    (signal,) = trc.survey(volts, RATE).signals
+    assert signal.modulation in (pytest.approx(3, abs=0.01), pytest.approx(1.25, abs=0.01))
+
+
 def test_events_are_the_changes_of_a_track_circuits_state_and_of_its_code(tmp_path):
     path, system = tmp_path / "rails.wav", ("--system", "zpw2000", "--carrier", 2000)
     run("simulate", *system, "--code", "11.4:5,26.8:5", "--noise", 0.01, "-o", path)

@@ -87,7 +87,7 @@ float LevelFollower::quantile_of(Run run, Member member, double share) const
 
 float LevelFollower::floor_of(Run run) const
 {
-    decltype(Level::beside_v) rises_v2;
+    decltype(Level::beside_v) rises_v2{};
     for (std::size_t i = 0; i < rises_v2.size(); ++i) {
         const auto power_v2 = [i](const Level& level) { return square(level.beside_v[i]); };
         rises_v2[i] = quantile_of(run, power_v2, 0.5) - quantile_of(around(d_next), power_v2, 0.3);

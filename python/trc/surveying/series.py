@@ -46,6 +46,10 @@ class Values:
     def median(self, digits: int = 4) -> float:
         return rounded(statistics.median(self._kept), digits)
 
+    def middle(self) -> float:
+        """One of the values, for a series that jumps: between two codes lies none."""
+        return rounded(statistics.median_low(self._kept))
+
 
 class Spans:
     """Stretches of time. Past a limit, those closest together are joined."""

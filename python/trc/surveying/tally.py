@@ -60,7 +60,7 @@ class _SignalTally:
         return Signal(
             system=self._system.name,
             carrier=round(self._carriers_hz.median(8), 2),
-            modulation=self._modulations_hz.median() if self._modulations_hz.count else None,
+            modulation=self._modulations_hz.middle() if self._modulations_hz.count else None,
             amplitude=usual.amplitudes_v.median(),
             nominal_carrier_hz=self._first["nominal_carrier_hz"],
             nominal_modulation_hz=self._first["nominal_modulation_hz"],
