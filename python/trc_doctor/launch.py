@@ -14,7 +14,12 @@ def main(added_path: str | None = None) -> None:
     if sys.argv[1:] == ["doctor"]:
         from .report import report
 
-        sys.exit(report(added_path))
+        try:
+            sys.exit(report(added_path))
+        except BrokenPipeError:
+            # Python flushes once more as it exits, and would fail again.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+            return
     if added_path:
         # For the processes that commands start.
         os.environ["PYTHONPATH"] = path_with(added_path)

@@ -221,3 +221,8 @@ def test_no_audio_device(tmp_path, monkeypatch):
     (tmp_path / "arecord").write_text(f"#!/bin/sh\necho '{ARECORD_LISTING}'")
     (tmp_path / "arecord").chmod(0o755)
     assert desktop.check_audio().state == "ok"
+
+
+def test_a_closed_pipe_ends_it_quietly():
+    command = f"{Path(sys.executable).with_name('trc')} doctor | true"
+    assert subprocess.run(command, shell=True, capture_output=True, text=True).stderr == ""

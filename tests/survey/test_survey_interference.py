@@ -110,3 +110,10 @@ def test_a_cab_window_comes_apart_into_what_was_put_in():
     np.testing.assert_allclose(parts.sum(axis=0), volts, atol=1e-5)
     for row, wave, share in ((0, code, 0.3), (2, mains, 0.02), (3, other, 0.1), (4, pulse, 0.2)):
         assert np.std(parts[row] - wave) < share * np.std(wave)
+
+
+@pytest.mark.parametrize("width_s", [0.004, 0.01, 0.02])
+def test_an_impulse_is_no_taller_than_its_samples(width_s):
+    t = clock(10)
+    humps = sum(0.4 * np.maximum(1 - ((t - at_s) / width_s) ** 2, 0) for at_s in (1.3, 4.6, 7.2))
+    assert trc.survey(humps + noise(t, 0.005), 5000).impulse_v == pytest.approx(0.4, rel=0.15)

@@ -50,7 +50,17 @@ void take_impulses(const Scan& scan, const std::vector<Sighting>& signals, Secti
         const Impulses tall = impulses_above(scan.windows()[i].impulses, signals, min_impulse_v);
         tall.add_to(&samples_v[i * scan.window_size()], scan.rate_hz(), -1, true);
         section.moments[i].impulses = tall.pulses.size() + tall.spikes.size();
-        section.moments[i].impulse_v = tall.peak_v();
+        if (section.moments[i].impulses == 0)
+            continue;
+        // A pulse's constant and its sinusoid may all but cancel, and a poor fit may overshoot.
+        std::vector<float> wave_v(scan.window_size());
+        tall.add_to(wave_v.data(), scan.rate_hz());
+        const auto peak_v = [&scan](const float* first_v) {
+            const auto [low_v, high_v] = std::minmax_element(first_v, first_v + scan.window_size());
+            return std::max(-*low_v, *high_v);
+        };
+        section.moments[i].impulse_v =
+            std::min(peak_v(wave_v.data()), peak_v(&scan.samples_v()[i * scan.window_size()]));
     }
 }
 
