@@ -89,6 +89,12 @@ def test_half_the_lines_of_a_slower_modulation_are_no_code():
     assert codes(read(8 * stepped(T, 100, 2.416, [0, 3, 2, 3]), "us-pulse", noise_v=0.7)) == {None}
 
 
+def test_some_of_the_lines_of_slow_phase_steps_are_no_code():
+    steps = "stepped amplitude=10.78 carrier=50.005 modulation=1.636 steps=270/0/180/90"
+    volts = trc.simulate(200, 1000, "caws", amplitude=0, noise=0.1, foreign=steps)
+    assert codes(trc.decode(volts, 1000, "caws", carrier=50, level=1)) == {None}
+
+
 def test_green_and_yellow_of_alsn_are_none_of_bacc():
     for code in ("green", "yellow"):
         assert codes(read(trc.simulate(9, system="alsn", code=code, amplitude=3), "bacc")) == {None}

@@ -309,19 +309,22 @@ bool PeriodicFit::explains(double reach_hz) const
     erase_where(lines, [](const auto& each) { return !each.is_line(); });
     // A wide shift has little in its first sidebands, and the mains may lie there.
     const bool rests_on_first = power(d_a * coefficient(1)) * size > 0.1 * d_signal_energy;
-    std::vector<double> on_grid;
+    std::vector<double> suspects;
     for (auto one = lines.begin(); one != lines.end(); ++one) {
         const double order = std::abs(one->place - d_signal.offset_hz) / d_signal.modulation_hz;
         const auto lies_on = [&](double other, double bins) {
             return d_waveform.has_free_carrier &&
                    std::abs(order - other) * d_signal.modulation_hz < bins * bin_hz;
         };
+        const double offset_hz = order * d_signal.modulation_hz;
+        const bool is_among_sidebands = d_waveform.has_free_carrier && order < 3.5 &&
+                                        offset_hz > 1.3 * bin_hz && offset_hz < reach_hz;
         // Within a few bins of the carrier, the mains is far likelier than so slow a modulation.
         if (rests_on_first &&
             (lies_on(1, 0.7) || (lies_on(0.5, 0.3) && d_signal.modulation_hz > 5 * bin_hz)))
             left += one->energy;
-        else if (order > 0.25 && lies_on(std::round(2 * order) / 2, 0.3))
-            on_grid.push_back(one->energy);
+        else if (is_among_sidebands || (order > 0.25 && lies_on(std::round(2 * order) / 2, 0.3)))
+            suspects.push_back(one->energy);
         for (auto other = lines.begin(); other != one; ++other) {
             const double centre_hz = (one->place + other->place) / 2 - d_signal.offset_hz;
             const double spread_hz = std::abs(one->place - other->place) / 2;
@@ -331,9 +334,9 @@ bool PeriodicFit::explains(double reach_hz) const
                 left += 2 * std::min(one->energy, other->energy);
         }
     }
-    std::sort(on_grid.begin(), on_grid.end());
-    for (std::size_t i = 0; i + d_waveform.chance_lines < on_grid.size(); ++i)
-        left += on_grid[i];
+    std::sort(suspects.begin(), suspects.end());
+    for (std::size_t i = 0; i + d_waveform.chance_lines < suspects.size(); ++i)
+        left += suspects[i];
     // The mean and the floor of pure noise differ by 0.6 / sqrt(size) of it, rms.
     return left < max_distortion * d_signal_energy + 2 * std::sqrt(size) * d_noise.floor;
 }

@@ -28,7 +28,7 @@ struct Waveform {
     bool has_free_carrier = false;
     //! The most that it can differ from another of its kind. A lesser impulse is no impulse.
     double swing = 2;
-    //! So many foreign lines may meet its further sidebands by chance, as the mains' do.
+    //! So many foreign lines may lie among its sidebands by chance, as the mains' do.
     std::size_t chance_lines = 0;
     //! A line within so many bins of the carrier is the signal changing, and no interference.
     int own_bins = 0;
@@ -91,7 +91,7 @@ public:
      * Whether the signal explains the window: what is left above the noise floor is no more than
      * the distortion of a real transmitter. Foreign lines count as left where they are likely
      * another modulation of the carrier: in pairs about it up to `reach_hz`, on a first sideband or
-     * half way to it, or too many on and half way between further sidebands.
+     * half way to it, or more than chance puts among the sidebands.
      */
     bool explains(double reach_hz) const;
 
