@@ -53,7 +53,8 @@ std::optional<Sighting> listen(const Scan& scan, typename Reader::Settings setti
         }
     };
     bool is_heard = false;
-    read_every(probe_step_s, [&](const auto&, double) { is_heard = true; });
+    read_every(std::max(probe_step_s, settings.window_s),
+               [&](const auto&, double) { is_heard = true; });
     if (!is_heard)
         return std::nullopt;
 

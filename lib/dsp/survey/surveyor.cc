@@ -192,7 +192,9 @@ void Surveyor::start_section()
 std::vector<Section> Surveyor::collect(std::size_t max_pending)
 {
     std::vector<Section> sections;
-    while (d_pending.size() > (max_pending > 1 ? max_pending : 0)) {
+    // With one section a thread, a core would idle while the oldest is awaited and the next is
+    // read.
+    while (d_pending.size() > (max_pending > 1 ? max_pending + 2 : 0)) {
         std::future<Section> oldest = std::move(d_pending.front());
         d_pending.pop_front();
         sections.push_back(oldest.get());

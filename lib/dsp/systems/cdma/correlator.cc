@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cstdint>
+#include <set>
 #include <volk/volk.h>
 
 namespace gr::trc::dsp::cdma {
@@ -17,13 +18,13 @@ constexpr double min_kept_share = 0.05;
 
 std::vector<Word> with_all_other_signals(std::vector<Word> words)
 {
+    std::set<std::uint64_t> known;
+    for (const Word word : words)
+        known.insert(signature(word));
     for (int row = 0; row < walsh_rows; ++row)
-        for (int bits = 0; bits < bit_patterns; ++bits) {
-            const Word word{row, bits};
-            const auto same = [&](Word known) { return same_signal(known, word); };
-            if (std::none_of(words.begin(), words.end(), same))
+        for (int bits = 0; bits < bit_patterns; ++bits)
+            if (const Word word{row, bits}; known.insert(signature(word)).second)
                 words.push_back(word);
-        }
     return words;
 }
 

@@ -4,6 +4,7 @@
 
 #include "dsp/core/checks.h"
 
+#include <algorithm>
 #include <cstdint>
 
 namespace gr::trc::dsp::cdma {
@@ -44,16 +45,19 @@ std::array<int, chips_per_word> carrier_signs(Word word)
     return signs;
 }
 
+std::uint64_t signature(Word word)
+{
+    std::uint64_t shifted = packed_chips(word), least = shifted;
+    for (int shift = 1; shift < chips_per_word; ++shift) {
+        shifted = shifted << 1 | shifted >> (chips_per_word - 1);
+        least = std::min(least, shifted);
+    }
+    return least;
+}
+
 bool same_signal(Word first, Word second)
 {
-    const std::uint64_t wanted = packed_chips(first);
-    std::uint64_t shifted = packed_chips(second);
-    for (int shift = 0; shift < chips_per_word; ++shift) {
-        if (shifted == wanted)
-            return true;
-        shifted = shifted << 1 | shifted >> (chips_per_word - 1);
-    }
-    return false;
+    return signature(first) == signature(second);
 }
 
 } // namespace gr::trc::dsp::cdma

@@ -6,6 +6,7 @@
 
 #include <array>
 #include <bitset>
+#include <cstdint>
 #include <string>
 
 namespace gr::trc::dsp::cdma {
@@ -49,5 +50,7 @@ std::array<int, chips_per_word> carrier_signs(Word word);
 
 //! Whether two words, each sent without end, differ only in timing and carrier phase.
 bool same_signal(Word first, Word second);
+//! The least rotation of its chips, which words with the same signal share.
+std::uint64_t signature(Word word);
 
 } // namespace gr::trc::dsp::cdma
