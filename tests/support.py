@@ -5,6 +5,7 @@ import time
 
 import numpy as np
 import pmt
+from click.testing import CliRunner
 from gnuradio import blocks, gr
 
 RATE = 5000
@@ -17,6 +18,13 @@ def clock(seconds, rate=RATE):
 def noise(t, volts=0.1, seed=0):
     """`volts` rms in 2500 Hz, at any rate. `seed` may be a generator."""
     return np.random.default_rng(seed).normal(0, volts / np.sqrt(2 * 2500 * t[1]), t.size)
+
+
+def invoke(command, arguments):
+    """Runs a Click command, with its standard output and error apart."""
+    runner = CliRunner()
+    runner.mix_stderr = False  # For Click 8.1; from 8.2 the streams are always apart.
+    return runner.invoke(command, list(map(str, arguments)), catch_exceptions=False)
 
 
 def wait_for(condition):

@@ -6,8 +6,8 @@ import json
 import numpy as np
 import pytest
 import soundfile
-from click.testing import CliRunner
 from gnuradio import trc
+from support import invoke
 
 from gnuradio.trc import evaluation
 from gnuradio.trc.cli.main import main
@@ -22,9 +22,7 @@ each_family = pytest.mark.parametrize(
 
 
 def run(*arguments):
-    runner = CliRunner()
-    runner.mix_stderr = False  # For Click 8.1; from 8.2 the streams are always apart.
-    return runner.invoke(main, list(map(str, arguments)), catch_exceptions=False)
+    return invoke(main, arguments)
 
 
 def tuning(system):

@@ -7,8 +7,8 @@ import shlex
 
 import numpy as np
 import pytest
-from click.testing import CliRunner
 from gnuradio import trc
+from support import invoke
 
 from gnuradio.trc import TrcError
 from gnuradio.trc.cli.main import main
@@ -64,9 +64,7 @@ def test_it_climbs_to_a_narrow_fault_and_counts_it_again(monkeypatch):
 )
 def test_the_printed_commands_give_the_same_records(system, options, tmp_path, monkeypatch):
     def run(command):
-        runner = CliRunner()
-        runner.mix_stderr = False  # For Click 8.1; from 8.2 the streams are always apart.
-        done = runner.invoke(main, shlex.split(command)[1:], catch_exceptions=False)
+        done = invoke(main, shlex.split(command)[1:])
         assert done.exit_code == 0, done.stderr
         return done.stdout
 

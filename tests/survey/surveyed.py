@@ -6,7 +6,7 @@ from html.parser import HTMLParser
 
 import numpy as np
 import soundfile
-from click.testing import CliRunner
+from support import invoke
 
 from gnuradio.trc.cli.main import main
 
@@ -39,9 +39,7 @@ def written(path, volts, rate=RATE, subtype="FLOAT"):
 
 def run(command, path, options="", *more):
     arguments = [command, str(path), *options.split(), *map(str, more)]
-    runner = CliRunner()
-    runner.mix_stderr = False  # For Click 8.1; from 8.2 the streams are always apart.
-    return runner.invoke(main, arguments, catch_exceptions=False)
+    return invoke(main, arguments)
 
 
 def records(result):

@@ -12,7 +12,7 @@ from scipy import fft, signal
 
 from ..systems import System
 from ..systems.definition import setting_names
-from .families import Evaluation, Keywords, Record
+from .families import Evaluation, Keywords, Record, is_found_in
 from .hunts import CAB_HUNTS
 from .probes import Pick, Probe, Target
 
@@ -79,9 +79,8 @@ class CodedEvaluation(Evaluation):
         def inputs() -> Iterator[np.ndarray]:
             yield (whole := clean())
             converter = {k: v for k, v in probe.settings.items() if k.startswith("converter")}
-            own = {
-                k: v for k, v in probe.settings.items() if k in setting_names(self.family.generator)
-            }
+            own_names = setting_names(self.family.generator)
+            own = {k: v for k, v in probe.settings.items() if k in own_names}
             for alone in [own, converter, *({"foreign": wave} for wave in probe.waves)]:
                 yield target.simulate(record["end"], {"amplitude": 0, **alone})[-whole.size :]
 
@@ -99,10 +98,7 @@ class CodedEvaluation(Evaluation):
         )
         if self.is_carrier_free:
             sent, window = sent - sent.mean(), window - window.mean()
-        matches = np.abs(signal.correlate(sent, window, "valid"))
-        energies = signal.correlate(np.abs(sent) ** 2, np.ones(window.size), "valid")
-        is_alike = matches**2 > _LOOK_ALIKE_CORRELATION**2 * energies * np.sum(np.abs(window) ** 2)
-        return bool(np.any(is_alike & (matches > self.least_signal_v(target) * energies)))
+        return is_found_in(sent, window, _LOOK_ALIKE_CORRELATION, self.least_signal_v(target))
 
 
 def envelope(

@@ -140,10 +140,15 @@ class Evaluation(abc.ABC):
             return False
         sent = target.simulate(2 * target.window_s, {**self.sending(code), "amplitude": 1})
         sent, window = _in_band(sent, target), _in_band(clean(), target)
-        matches = np.abs(signal.correlate(sent, window, "valid"))
-        energies = signal.correlate(np.abs(sent) ** 2, np.ones(window.size), "valid")
-        is_alike = matches**2 > _LOOK_ALIKE_CORRELATION**2 * energies * np.sum(np.abs(window) ** 2)
-        return bool(np.any(is_alike & (matches > target.threshold_v * energies)))
+        return is_found_in(sent, window, _LOOK_ALIKE_CORRELATION, target.threshold_v)
+
+
+def is_found_in(sent: np.ndarray, window: np.ndarray, min_correlation: float, min_v: float) -> bool:
+    """Whether the window is like some stretch of `sent`, a signal of 1 V, at over `min_v`."""
+    matches = np.abs(signal.correlate(sent, window, "valid"))
+    energies = signal.correlate(np.abs(sent) ** 2, np.ones(window.size), "valid")
+    is_alike = matches**2 > min_correlation**2 * energies * np.sum(np.abs(window) ** 2)
+    return bool(np.any(is_alike & (matches > min_v * energies)))
 
 
 def _in_band(volts: np.ndarray, target: Target) -> np.ndarray:

@@ -101,9 +101,10 @@ def coded_family(
 
     def check(keywords: Keywords) -> None:
         # Its own rate may be too low for a carrier that the user never chooses.
-        for carrier_hz in keywords.get("carriers") or [None]:
-            tuning = {} if keywords.get("carrier", 1) else {"carrier": carrier_hz}
-            receiver(**{**keywords, **tuning, "rate": max(keywords["rate"], _CHECKING_RATE_HZ)})
+        keywords = {**keywords, "rate": max(keywords["rate"], _CHECKING_RATE_HZ)}
+        choices_hz = [] if keywords.get("carrier") else keywords.get("carriers", [])
+        for tuning in [{"carrier": hertz} for hertz in choices_hz] or [{}]:
+            receiver(**keywords | tuning)
 
     usual: dict[str, Any] = {
         "role": "cab",
