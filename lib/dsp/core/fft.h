@@ -18,7 +18,7 @@ std::size_t fast_fft_size(std::size_t min_size);
  * An unscaled FFTW transform with its own buffers, which start as zeros.
  *
  * Plans are estimated, not timed as gr::fft's are: a timed plan differs from run to run, and so
- * would the last digits of every result.
+ * would the last digits of every result. Transforms of one size and kind share their plan.
  */
 template <class In, class Out>
 class Fft
@@ -37,7 +37,7 @@ private:
     std::size_t d_size;
     volk::vector<In> d_input;
     volk::vector<Out> d_output;
-    std::unique_ptr<fftwf_plan_s, void (*)(fftwf_plan_s*)> d_plan;
+    std::shared_ptr<fftwf_plan_s> d_plan;
 };
 
 using ComplexFft = Fft<cfloat, cfloat>;

@@ -21,17 +21,19 @@ constexpr double kaiser_beta = 7;
 constexpr std::size_t taps_multiple = lane_count;
 constexpr double time_steps_per_slow_sample = 4096;
 
-//! The input, and a copy that is padded. Only the copy's ends are filled in.
+//! The input, and a padded copy of its two ends, between which `skipped` samples are left out.
 struct Source {
     const float* input;
     const float* padded;
-    std::size_t size, taps;
+    std::size_t size, taps, skipped;
 
-    //! The samples under the taps, from that place in the padded copy on.
+    //! The samples under the taps, from that place in the padded input on.
     const float* from(std::size_t first) const
     {
         const std::size_t lead = taps / 2 - 1;
-        return first >= lead && first + taps <= lead + size ? input + first - lead : padded + first;
+        if (first < lead)
+            return padded + first;
+        return first + taps <= lead + size ? input + first - lead : padded + first - skipped;
     }
 };
 
@@ -100,7 +102,7 @@ Resampler::Resampler(std::size_t input_size, std::size_t output_size)
     d_taps = (static_cast<std::size_t>(2 * half_span) / taps_multiple + 1) * taps_multiple;
     d_phases = std::min(output_size / std::gcd(input_size, output_size),
                         static_cast<std::size_t>(time_steps_per_slow_sample / ratio) + 1);
-    d_padded.resize(input_size + d_taps + 1);
+    d_padded.resize(std::min(input_size, 2 * d_taps) + d_taps + 1);
     d_bank.resize(d_phases * d_taps);
 
     const long half = half_span * d_phases;
@@ -128,15 +130,15 @@ void Resampler::run(const float* input, float* output, float gain)
     const std::size_t lead = d_taps / 2 - 1;
     const std::size_t last = d_input_size - 1;
     const std::size_t end_size = std::min(d_taps, d_input_size);
+    const std::size_t kept = std::min(2 * d_taps, d_input_size);
     std::copy_n(input, end_size, &d_padded[lead]);
-    std::copy_n(input + d_input_size - end_size, end_size,
-                &d_padded[lead + d_input_size - end_size]);
+    std::copy_n(input + d_input_size - end_size, end_size, &d_padded[lead + kept - end_size]);
     for (std::size_t i = 1; i <= lead; ++i)
         d_padded[lead - i] = 2 * input[0] - input[std::min(i, last)];
-    for (std::size_t i = 1; lead + last + i < d_padded.size(); ++i)
-        d_padded[lead + last + i] = 2 * input[last] - input[last - std::min(i, last)];
-    filter({input, d_padded.data(), d_input_size, d_taps}, d_bank.data(), d_phases, gain, output,
-           d_output_size);
+    for (std::size_t i = 1; lead + kept - 1 + i < d_padded.size(); ++i)
+        d_padded[lead + kept - 1 + i] = 2 * input[last] - input[last - std::min(i, last)];
+    filter({input, d_padded.data(), d_input_size, d_taps, d_input_size - kept}, d_bank.data(),
+           d_phases, gain, output, d_output_size);
 }
 
 } // namespace gr::trc::dsp

@@ -2,8 +2,6 @@
 
 #include "dsp/survey/fine_spectrum.h"
 
-#include "dsp/core/quantile.h"
-
 #include <algorithm>
 
 namespace gr::trc::dsp::survey {
@@ -63,9 +61,11 @@ double FineSpectrum::offset_hz(double frequency_hz) const
 bool FineSpectrum::is_narrow(double frequency_hz) const
 {
     const long last = d_whole.bin_count() - 1, k = std::lround(frequency_hz / bin_hz());
-    std::vector<float> near_v2(d_whole.power_v2() + std::clamp(k - hump_bins, 0L, last),
-                               d_whole.power_v2() + std::clamp(k + hump_bins, 0L, last) + 1);
-    return d_whole.power_near_v2(frequency_hz) > min_over_hump * quantile(near_v2, 0.35);
+    const float* from = d_whole.power_v2() + std::clamp(k - hump_bins, 0L, last);
+    const float* to = d_whole.power_v2() + std::clamp(k + hump_bins, 0L, last) + 1;
+    const float line_v2 = d_whole.power_near_v2(frequency_hz);
+    const auto is_far_below = [line_v2](float v2) { return line_v2 > min_over_hump * v2; };
+    return std::count_if(from, to, is_far_below) > 0.35 * (to - from);
 }
 
 std::vector<Line> FineSpectrum::peaks(double min_hz, double max_hz, std::size_t max_count) const

@@ -4,6 +4,7 @@
 
 #include "dsp/core/quantile.h"
 #include "dsp/core/resampler.h"
+#include "dsp/core/simd.h"
 
 #include <numeric>
 
@@ -12,6 +13,28 @@ namespace gr::trc::dsp::survey {
 namespace {
 
 constexpr std::size_t max_lines = 96;
+
+TRC_VECTORISED void order_pairs(float* lower, float* upper, std::size_t count)
+{
+#pragma omp simd
+    for (std::size_t k = 0; k < count; ++k) {
+        const float a = lower[k], b = upper[k];
+        lower[k] = b < a ? b : a;
+        upper[k] = b < a ? a : b;
+    }
+}
+
+//! For each bin, the lower of two middle values. An odd-even sort orders all bins at once.
+std::vector<float> median_power_v2(const std::vector<Scan::Window>& windows)
+{
+    std::vector<std::vector<float>> rows;
+    for (const Scan::Window& window : windows)
+        rows.push_back(window.power_v2);
+    for (std::size_t pass = 0; pass < rows.size(); ++pass)
+        for (std::size_t i = pass % 2; i + 1 < rows.size(); i += 2)
+            order_pairs(rows[i].data(), rows[i + 1].data(), rows[i].size());
+    return std::move(rows[(rows.size() - 1) / 2]);
+}
 
 } // namespace
 
@@ -25,7 +48,7 @@ std::size_t working_size(std::size_t size, double window_s, double top_hz)
 Scan::Scan(std::vector<float> samples_v, std::size_t window_size, double window_s)
     : d_samples_v(std::move(samples_v)), d_window_size(window_size), d_window_s(window_s),
       d_spectrum(window_size, rate_hz()), d_whole(d_samples_v.size(), rate_hz()),
-      d_windows(d_samples_v.size() / window_size), d_steady_v2(d_spectrum.bin_count())
+      d_windows(d_samples_v.size() / window_size)
 {
     d_whole.analyse(d_samples_v.data());
     ImpulseEstimator estimator(window_size, rate_hz());
@@ -44,13 +67,7 @@ Scan::Scan(std::vector<float> samples_v, std::size_t window_size, double window_
                                d_spectrum.power_v2() + d_spectrum.bin_count());
         next += window_size;
     }
-
-    std::vector<float> powers_v2(d_windows.size());
-    for (std::size_t k = 0; k < d_steady_v2.size(); ++k) {
-        std::transform(d_windows.begin(), d_windows.end(), powers_v2.begin(),
-                       [k](const Window& window) { return window.power_v2[k]; });
-        d_steady_v2[k] = quantile(powers_v2, 0.499); // The lower of two middle values.
-    }
+    d_steady_v2 = median_power_v2(d_windows);
 }
 
 std::size_t Scan::bin(double frequency_hz) const

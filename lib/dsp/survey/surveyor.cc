@@ -89,9 +89,9 @@ std::vector<float> resampled(const std::vector<float>& samples_v, std::size_t si
     return fewer_v;
 }
 
-//! Of `count` windows, which start at time 0.
-Section analyse(std::vector<float> full_v, std::size_t count, double window_s, double input_rate_hz,
-                const Surveyor::Searches& searches)
+//! Of `count` windows, which start at time 0. `full` is used if it has their size already.
+Section analyse(const std::vector<float>& full_v, std::optional<Spectrum>& full, std::size_t count,
+                double window_s, double input_rate_hz, const Surveyor::Searches& searches)
 {
     Section section;
     for (std::size_t i = 0; i < count; ++i) {
@@ -117,9 +117,11 @@ Section analyse(std::vector<float> full_v, std::size_t count, double window_s, d
             section.sightings.push_back(std::move(sighting));
         }
     }
-    std::optional<Spectrum> full;
-    if (wide_size < full_size)
-        full.emplace(full_v.size(), full_size / window_s).analyse(full_v.data());
+    if (wide_size < full_size) {
+        if (!full || full->size() != full_v.size())
+            full.emplace(full_v.size(), full_size / window_s);
+        full->analyse(full_v.data());
+    }
     const Spectrum& whole = full ? *full : scans.up_to(carriers_top_hz).whole();
     section.carriers = measure_carriers(whole);
     drop_echoes(section.sightings, section.carriers, whole);
@@ -129,6 +131,12 @@ Section analyse(std::vector<float> full_v, std::size_t count, double window_s, d
 }
 
 } // namespace
+
+//! A section's large buffers. The next one takes them over: fresh pages cost more than their FFT.
+struct Surveyor::Workspace {
+    std::vector<float> samples_v;
+    std::optional<Spectrum> spectrum;
+};
 
 Surveyor::Surveyor(const Settings& settings, Searches searches)
     : d_settings(checked(settings)), d_searches(std::move(searches)),
@@ -152,7 +160,7 @@ void Surveyor::take(const Frame& frame)
         moment.start_s = frame.start_s;
         moment.end_s = frame.end_s;
         moment.damage = reason(health);
-        d_pending.push_back(std::async(std::launch::deferred, [damaged] { return damaged; }));
+        d_pending.push_back({std::async(std::launch::deferred, [damaged] { return damaged; }), {}});
         return;
     }
 
@@ -171,22 +179,27 @@ void Surveyor::start_section()
 {
     if (std::exchange(d_fresh_windows, 0) == 0)
         return;
-    const auto work = [windows = d_windows, window_s = d_window_s, end_s = d_end_s,
+    if (d_spare_workspaces.empty())
+        d_spare_workspaces.push_back(std::make_shared<Workspace>());
+    const std::shared_ptr<Workspace> workspace = d_spare_workspaces.back();
+    d_spare_workspaces.pop_back();
+    const auto work = [workspace, windows = d_windows, window_s = d_window_s, end_s = d_end_s,
                        rate_hz = d_settings.rate_hz, searches = d_searches] {
-        std::vector<float> samples_v;
+        std::vector<float>& samples_v = workspace->samples_v;
+        samples_v.clear();
         samples_v.reserve(windows.size() * windows[0]->size());
         for (const auto& window_v : windows)
             samples_v.insert(samples_v.end(), window_v->begin(), window_v->end());
         const float rms_v = normalise(samples_v);
         Section section =
-            analyse(std::move(samples_v), windows.size(), window_s, rate_hz, searches);
+            analyse(samples_v, workspace->spectrum, windows.size(), window_s, rate_hz, searches);
         restore(section, rms_v, end_s - windows.size() * window_s);
         return section;
     };
     // Where no thread can be had, the second policy runs it in collect().
     const std::launch policy =
         d_settings.threads > 1 ? std::launch::async | std::launch::deferred : std::launch::deferred;
-    d_pending.push_back(std::async(policy, work));
+    d_pending.push_back({std::async(policy, work), workspace});
 }
 
 std::vector<Section> Surveyor::collect(std::size_t max_pending)
@@ -195,9 +208,11 @@ std::vector<Section> Surveyor::collect(std::size_t max_pending)
     // With one section a thread, a core would idle while the oldest is awaited and the next is
     // read.
     while (d_pending.size() > (max_pending > 1 ? max_pending + 2 : 0)) {
-        std::future<Section> oldest = std::move(d_pending.front());
+        Pending oldest = std::move(d_pending.front());
         d_pending.pop_front();
-        sections.push_back(oldest.get());
+        sections.push_back(oldest.section.get());
+        if (oldest.workspace)
+            d_spare_workspaces.push_back(std::move(oldest.workspace));
     }
     return sections;
 }

@@ -61,6 +61,12 @@ public:
     std::vector<Section> finish();
 
 private:
+    struct Workspace;
+    struct Pending {
+        std::future<Section> section;
+        std::shared_ptr<Workspace> workspace;
+    };
+
     void take(const Frame& frame);
     void start_section();
     //! Waits for the oldest sections until no more than so many are in hand.
@@ -75,7 +81,8 @@ private:
     std::deque<std::shared_ptr<const std::vector<float>>> d_windows;
     std::size_t d_fresh_windows = 0;
     double d_end_s = 0;
-    std::deque<std::future<Section>> d_pending;
+    std::deque<Pending> d_pending;
+    std::vector<std::shared_ptr<Workspace>> d_spare_workspaces;
 };
 
 } // namespace gr::trc::dsp::survey
