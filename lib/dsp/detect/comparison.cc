@@ -22,6 +22,25 @@ double noise_floor(const Wave& envelope, const std::vector<float>& weights)
     return robust_mean_power(powers.data(), powers.size() - !powers.empty()) / 0.75;
 }
 
+double noise_floor_between(const Wave& envelope, double min_turns_per_step,
+                           double max_turns_per_step)
+{
+    ComplexFft fft(fast_fft_size(envelope.size()));
+    const cfloat* bins = transform(fft, envelope);
+    const int size = fft.size();
+    // Of white noise of power 1, at the carrier and under the Hann window below.
+    const double unit = 6 * size * EnvelopeFilter::steps_per_independent_value;
+    std::vector<float> above, below;
+    for (int k = std::ceil(min_turns_per_step * size); k <= max_turns_per_step * size; ++k) {
+        const double gain = unit * square(EnvelopeFilter::response(1.0 * k / size));
+        for (const int bin : {k, size - k})
+            (bin == k ? above : below)
+                .push_back(power(2.0F * bins[bin] - bins[bin - 1] - bins[bin + 1]) / gain);
+    }
+    return std::max(robust_mean_power(above.data(), above.size()),
+                    robust_mean_power(below.data(), below.size()));
+}
+
 double slow_power(const Wave& residual, const std::vector<float>& weights)
 {
     constexpr std::size_t steps = 6;

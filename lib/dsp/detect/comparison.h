@@ -18,6 +18,13 @@ namespace gr::trc::dsp {
 double noise_floor(const Wave& envelope, const std::vector<float>& weights);
 
 /*!
+ * The same from the spectrum between two offsets, on the noisier side of the carrier. Whatever
+ * turns about the carrier more slowly passes for noise in noise_floor(), but not here.
+ */
+double noise_floor_between(const Wave& envelope, double min_turns_per_step,
+                           double max_turns_per_step);
+
+/*!
  * The power of a residual's means over six steps, which is about as long as codes differ for.
  * Unlike noise, a wrong fit keeps its power there.
  */

@@ -9,6 +9,9 @@
 
 namespace gr::trc::dsp {
 
+//! The edges of a code may last this much longer, as behind a band-pass of 12 Hz.
+inline constexpr float filtered_slowness = 1.6F;
+
 //! One transmitter's way to send one code.
 struct KeyingPattern {
     std::string transmitter;

@@ -7,8 +7,6 @@ namespace gr::trc::dsp {
 namespace {
 // The envelope's filter leaves little of anything faster.
 constexpr double min_period_steps = 4;
-// The edges of a code may last this much longer, as behind a band-pass of 12 Hz.
-constexpr float filtered_slowness = 1.6F;
 constexpr int max_moves = 4;
 } // namespace
 

@@ -11,7 +11,6 @@ import numpy as np
 from scipy import fft, signal
 
 from ..systems import System
-from ..systems.definition import setting_names
 from .families import Evaluation, Keywords, Record, is_found_in
 from .hunts import CAB_HUNTS
 from .probes import Pick, Probe, Target
@@ -76,16 +75,11 @@ class CodedEvaluation(Evaluation):
         if record["code"] is None:
             return False
 
-        def inputs() -> Iterator[np.ndarray]:
-            yield (whole := clean())
-            converter = {k: v for k, v in probe.settings.items() if k.startswith("converter")}
-            own_names = setting_names(self.family.generator)
-            own = {k: v for k, v in probe.settings.items() if k in own_names}
-            for alone in [own, converter, *({"foreign": wave} for wave in probe.waves)]:
-                yield target.simulate(record["end"], {"amplitude": 0, **alone})[-whole.size :]
-
         return all(
-            any(self.is_like(target, part, volts) for volts in inputs())
+            any(
+                self.is_like(target, part, volts)
+                for volts in self.inputs(target, probe, record, clean)
+            )
             for part in self.parts(target, record)
         )
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import abc
 import math
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy import fft, signal
 
 from .. import theory
 from ..systems import FAMILIES, Family, System
+from ..systems.definition import setting_names
 from .probes import Hunt, Pick, Probe, Sent, Target
 
 Keywords = Mapping[str, Any]
@@ -127,6 +128,17 @@ class Evaluation(abc.ABC):
         f"Left out: inputs that correlate by {_LOOK_ALIKE_CORRELATION} or more, in the band and"
         " without their noise, with the code that was read."
     )
+
+    def inputs(
+        self, target: Target, probe: Probe, record: Record, clean: Callable[[], np.ndarray]
+    ) -> Iterator[np.ndarray]:
+        """A record's window without noise, then each source alone: the rest is interference."""
+        yield (whole := clean())
+        converter = {k: v for k, v in probe.settings.items() if k.startswith("converter")}
+        own_names = setting_names(self.family.generator)
+        own = {k: v for k, v in probe.settings.items() if k in own_names}
+        for alone in [own, converter, *({"foreign": wave} for wave in probe.waves)]:
+            yield target.simulate(record["end"], {"amplitude": 0, **alone})[-whole.size :]
 
     def is_look_alike(
         self, target: Target, probe: Probe, record: Record, clean: Callable[[], np.ndarray]

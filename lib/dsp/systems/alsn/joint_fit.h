@@ -30,7 +30,7 @@ public:
     //! Fits the last `size` values.
     void run(const Input& input, const Templates::Bonus& log_priors);
     const Fit& fit() const { return d_fit; }
-    const Templates& templates() const { return d_templates; }
+    Templates& templates() { return d_templates; }
 
 private:
     void start_with_interference();

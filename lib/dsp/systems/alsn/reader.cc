@@ -31,8 +31,14 @@ constexpr double coarseness_steps = 1.5;
 constexpr double single_length_slack = 1.5;
 constexpr double max_speed_error = 0.06;
 constexpr double max_offset_hz = 2;
-// Half a turn within a short pulse.
-constexpr double beat_hz = 2.5;
+// A fit this close has the edges of its code: a smooth wave would leave several times as much.
+constexpr double plain_edges_step_nats = 50;
+// The envelope's filter leaves a seventh of the noise's amplitude here.
+constexpr double outer_hz = 17;
+// Over its mean, which few bins measure.
+constexpr double outer_noise_slack = 1.5;
+// A whole turn within a short gap.
+constexpr double beat_hz = 8;
 
 //! Calls visit(index in the pattern, ms) for each pulse and gap that the window holds whole.
 template <class Visit>
@@ -109,20 +115,46 @@ double min_window_nats(const Fit& fit)
            std::clamp(fit.train.fit_phases().scatter, 1.0, free_phase_factor);
 }
 
-//! Whether an envelope anywhere stands well above pulses of that height.
-bool has_peak(const Wave& envelope, double height)
+//! Whether the signal under an impulse stays between gap and pulse, to within half of its peak.
+bool may_be_keying(const GaussianPulse& impulse, const Fit& fit)
 {
-    constexpr double min_peak_ratio = 1.5;
-    for (std::size_t k = 0; k < envelope.size(); ++k)
-        if (power(envelope[k]) > square(min_peak_ratio * height))
-            return true;
-    return false;
+    const std::vector<Pulse>& pulses = fit.train.pulses;
+    const auto distance = [&](const Pulse& pulse) {
+        return std::max(pulse.rise.found - impulse.centre, impulse.centre - pulse.fall.found);
+    };
+    const auto nearest = std::min_element(
+        pulses.begin(), pulses.end(), [&](auto& a, auto& b) { return distance(a) < distance(b); });
+    const cfloat normaliser = fit.train.normaliser(nearest - pulses.begin());
+    const Span under(impulse.centre - 2, impulse.centre + 2, fit.signal.size());
+    float outside = 0;
+    for (int k = under.first; k < under.end; ++k) {
+        const cfloat value = fit.signal[k] * normaliser;
+        outside = std::max(outside, power(value - std::clamp(value.real(), 0.0F, 1.0F)));
+    }
+    return !fit.is_strong(impulse) && outside < square(impulse.peak / fit.scale / 2);
+}
+
+/*!
+ * Whether impulses may have drawn the code: most of its lengths are hidden, or the fit takes two of
+ * three freedoms. These are a hidden length, phases that jump, and an impulse that may be keying.
+ */
+bool may_be_drawn(const Fit& fit, const std::vector<alsn_element>& elements)
+{
+    const std::size_t hidden = std::count_if(
+        elements.begin(), elements.end(), [](const alsn_element& one) { return !one.length_ms; });
+    if (fit.impulses.empty())
+        return false;
+    const int freedoms =
+        (hidden > 0) + (fit.train.fit_phases().scatter > 1) +
+        std::any_of(fit.impulses.begin(), fit.impulses.end(),
+                    [&](const GaussianPulse& one) { return may_be_keying(one, fit); });
+    return 2 * hidden > elements.size() || freedoms > 1;
 }
 
 //! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
 bool is_inverted(const Fit& fit, double noise_power)
 {
-    constexpr double max_left_in_break = 0.12;
+    constexpr double max_left_in_break = 0.2; // Such as crosstalk.
     double left = 0, steps = 1e-9;
     for (const Pulse& pulse : fit.train.pulses) {
         const Span middle(pulse.middle(), fit.signal.size(), fit.signal.size() - 1);
@@ -140,7 +172,8 @@ bool is_inverted(const Fit& fit, double noise_power)
 Reader::Reader(const alsn_receiver_settings& settings, const std::vector<KeyingPattern>& patterns,
                std::size_t size, bool guard_changes)
     : d_settings(settings), d_patterns(patterns), d_guard_changes(guard_changes),
-      d_joint_fit(patterns, size), d_rival(size), d_evidence(size), d_waveform(size)
+      d_joint_fit(patterns, size), d_rival(size), d_smooth_rival(size), d_evidence(size),
+      d_waveform(size)
 {
     std::transform(settings.priors.rbegin(), settings.priors.rend(),
                    std::back_inserter(d_log_priors), [](double prior) { return std::log(prior); });
@@ -159,7 +192,9 @@ Reading Reader::read(const Input& input)
 
     // A line that was fitted wrongly bends the signal's path, and one that is there the input's.
     reading.noise_power =
-        std::min(noise_floor(fit.signal, fit.weights), noise_floor(input.envelope, input.weights));
+        std::min({noise_floor(fit.signal, fit.weights), noise_floor(input.envelope, input.weights),
+                  outer_noise_slack *
+                      noise_floor_between(fit.residual, beat_hz * step_s, outer_hz * step_s)});
     const double slow = slow_power(fit.residual, fit.weights);
     const double noise_allowance = max_slow_excess * white_slow_share * reading.noise_power;
     // A line and pulses can roughly draw a carrier of which only the phase moves. So a misfit
@@ -204,16 +239,7 @@ Reading Reader::read(const Input& input)
         return refused("wrong-carrier");
     if (!keeps_time(reading.elements))
         return refused("timing");
-    // Impulses could draw any code where most of its lengths are hidden under them.
-    const auto is_hidden = [](const alsn_element& element) { return !element.length_ms; };
-    if (!fit.impulses.empty() &&
-        2.0 * std::count_if(reading.elements.begin(), reading.elements.end(), is_hidden) >
-            reading.elements.size())
-        return refused("impulses");
-    // Impulses that lift the input nowhere are holes in a pulse, and may have drawn what they hide.
-    if (!fit.impulses.empty() &&
-        std::any_of(reading.elements.begin(), reading.elements.end(), is_hidden) &&
-        !has_peak(input.envelope, fit.scale))
+    if (may_be_drawn(fit, reading.elements))
         return refused("impulses");
 
     const int code = placement.pattern->rank;
@@ -227,6 +253,10 @@ Reading Reader::read(const Input& input)
     // For red-yellow, the periodic rival already stands for the first.
     const long beside = std::count_if(fit.lines.begin(), fit.lines.end(), is_beside);
     *reading.margin_nats -= forgery_nats * std::max(0L, beside - (code == red_yellow));
+    if (d_estimate.step_nats() < plain_edges_step_nats)
+        reading.margin_nats = std::min<double>(
+            *reading.margin_nats, d_smooth_rival.lead_nats(fit, d_estimate.step_nats(),
+                                                           d_joint_fit.templates(), d_log_priors));
     if (!(*reading.margin_nats >= d_settings.margin_nats))
         return refused("ambiguous");
     reading.code = code;

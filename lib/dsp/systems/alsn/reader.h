@@ -4,6 +4,7 @@
 
 #include "dsp/detect/periodic_rival.h"
 #include "dsp/systems/alsn/joint_fit.h"
+#include "dsp/systems/alsn/smooth_rival.h"
 
 namespace gr::trc::dsp::alsn {
 
@@ -22,7 +23,8 @@ struct Reading {
  *
  * 1. its keying alone is strong enough,
  * 2. it explains the window, as a whole and in each stretch, and
- * 3. it leads, by the margin, all that is more restrictive and any other periodic modulation.
+ * 3. it leads, by the margin, all that is more restrictive, also with a smooth wave added, and any
+ *    other periodic modulation.
  */
 class Reader
 {
@@ -50,6 +52,7 @@ private:
     Templates::Bonus d_log_priors;
     JointFit d_joint_fit;
     PeriodicRival d_rival;
+    SmoothRival d_smooth_rival;
     KeyingEstimate d_estimate;
     std::vector<float> d_votes;    //!< For each value: about 1 for a pulse, and -1 for a gap.
     std::vector<float> d_evidence; //!< The same in nats.

@@ -26,6 +26,7 @@ _SPEED_TOLERANCE, _SINGLE_LENGTH_TOLERANCES, _MAX_DETUNING_HZ = 0.06, 1.5, 2
 # Keying makes over half of its swing in this time. A half-wave as long as a pulse makes 0.4.
 _EDGE_S = 0.05
 _MIN_DIP_FLOOR = 0.1
+_SMOOTHING_S = 0.04  # Twice this mean is the receiver's triangular window.
 
 
 def _count_pulses(is_on: np.ndarray, rate_hz: float) -> int:
@@ -55,21 +56,21 @@ def _lengths_s(wave: np.ndarray, target: Target) -> np.ndarray | None:
 def _keyings_s(volts: np.ndarray, target: Target) -> list[np.ndarray]:
     """Each way to read the carrier as keyed, alone or beside a line at its frequency."""
     rate_hz, carrier_hz = target.settings["rate"], target.carrier_hz
-    cycle, steps = round(rate_hz / carrier_hz), np.arange(volts.size)
+    cycle, steps = round(rate_hz * _SMOOTHING_S), np.arange(volts.size)
     mixed = 2 * volts * np.exp(-2j * np.pi * carrier_hz / rate_hz * steps)
-    # Twice, since one mean leaves a ripple of a carrier that is off tune.
     once = ndimage.uniform_filter1d(mixed, cycle)
     baseband = ndimage.uniform_filter1d(once, cycle)[cycle:-cycle]
     envelope = np.abs(baseband)
     turns = np.angle(baseband[cycle:] * baseband[:-cycle].conj())
     turn_rad = np.median(turns[envelope[cycle:] >= envelope.max() / 2])
-    if not abs(turn_rad) / (2 * np.pi) * carrier_hz <= _MAX_DETUNING_HZ:
+    if not abs(turn_rad) / (2 * np.pi) / _SMOOTHING_S <= _MAX_DETUNING_HZ:
         return []
 
     # Pulses in antiphase to a stronger line are dips, and at another angle they are steps of phase.
     # Breaks to nothing are neither.
     waves = [envelope]
-    if envelope.min() > _MIN_DIP_FLOOR * envelope.max():
+    dips = envelope[ndimage.maximum_filter1d(envelope, 2 * cycle) < envelope.max() / 2]
+    if not dips.size or np.sqrt(np.mean(dips**2)) > _MIN_DIP_FLOOR * envelope.max():
         swing = baseband * np.exp(-1j * turn_rad / cycle * steps[: baseband.size])
         swing -= swing.mean()
         along = (swing * np.exp(-0.5j * np.angle(np.sum(swing**2)))).real
@@ -120,7 +121,11 @@ class _Alsn(Evaluation):
         code, settings = record["code"], target.settings
         if code == target.codes[0]:
             return False
-        keyings_s = _keyings_s(clean(), target)
+        keyings_s = (
+            found_s
+            for volts in self.inputs(target, probe, record, clean)
+            for found_s in _keyings_s(volts, target)
+        )
         for found_s, codes in itertools.product(keyings_s, settings["timings"].values()):
             cycle_s = np.array(codes.get(code, []))
             cycle_s[1::2] *= -1
