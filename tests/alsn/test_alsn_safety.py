@@ -13,6 +13,7 @@ from alsn_reference import (
     LEVEL,
     PATTERNS,
     RATE,
+    TIMINGS_MS,
     bell,
     clock,
     codes,
@@ -272,6 +273,25 @@ def test_bells_and_a_power_line_do_not_make_a_higher_code_of_a_change():
     # to half its height, which leaves something like yellow.
     first, second = np.load(Path(__file__).with_name("changes_under_bells.npy"))
     assert codes(first, 500) == codes(second, 500) == {"none"}
+
+
+@pytest.mark.parametrize("pattern", [GREEN, ("kptsh5", "yellow"), ("kptsh7", "green")])
+@pytest.mark.parametrize("volts", [0.15, 2])
+def test_a_code_s_slow_lines_without_its_edges_are_no_code(pattern, volts):
+    cycles = clock(10 * sum(TIMINGS_MS[pattern]) / 1000)
+    lines = np.fft.rfft(keying(pattern, cycles))
+    lines[np.fft.rfftfreq(cycles.size, 1 / RATE) > 3.4] = 0
+    smooth = np.fft.irfft(lines, cycles.size)[: T.size]
+    assert codes(smooth * sine(T, 50, volts) + noise(T, 0.01)) == {"none"}
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_swell_in_every_second_gap_makes_no_green_of_red_yellow(seed):
+    # It peaks in the middle of a gap, where green has its second pulse.
+    t = clock(60)
+    swell = 0.5 + 0.5 * np.cos(2 * np.pi * (t - 0.515) / 1.6)
+    volts = wave(RED_YELLOW, t, volts=0.075) + swell * sine(t, 50, 0.065, 0.9)
+    assert codes(volts + noise(t, 0.21, seed=seed)) <= {"none", "red-yellow"}
 
 
 FOUND = json.loads(Path(__file__).with_name("found_by_search.json").read_text())

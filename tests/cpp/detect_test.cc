@@ -73,6 +73,19 @@ TEST(Comparison, WhiteNoiseHasItsPowerInTheFloorAndItsShareInTheSlowMeans)
     EXPECT_NEAR(slow_power(noise, weights), 2 * white_slow_share, 0.05);
 }
 
+TEST(Comparison, WhatTurnsAboutTheCarrierStaysOutOfTheFloorFurtherOff)
+{
+    Random random(5, 0);
+    Wave envelope = envelope_of([](double) { return 0; }, 0.01, random, 4000);
+    Wave line(envelope.size());
+    for (const double offset_hz : {-5.9, -3.1, 4.7, 6.3}) {
+        line.set_phasors({0, offset_hz * step_s});
+        add_scaled(envelope, 0.5, line);
+    }
+    EXPECT_GT(noise_floor(envelope, std::vector<float>(envelope.size(), 1)), 0.05);
+    EXPECT_NEAR(noise_floor_between(envelope, 8 * step_s, 17 * step_s), 0.01, 0.002);
+}
+
 TEST(Comparison, KeyingAtAnyRateStaysOutOfTheNoiseFloor)
 {
     Random random(3, 0);

@@ -58,6 +58,18 @@ TEST(Tones, MatchTheirFormulaAtAnyLength)
     }
 }
 
+TEST(Fft, OutlivesThePlansThatAreKept)
+{
+    ComplexFft forward(12), backward(12, true);
+    for (const std::size_t size : {1 << 20, 1 << 21, 1 << 22})
+        ComplexFft large(size);
+    ComplexFft later(12), twin(12);
+    for (ComplexFft* fft : {&forward, &backward, &later, &twin}) {
+        fft->input()[1] = 1;
+        EXPECT_NEAR(fft->run()[3].imag(), fft == &backward ? 1 : -1, 1e-6);
+    }
+}
+
 TEST(Resampler, KeepsTheFlatBandAndStopsAliases)
 {
     for (const std::size_t size : {2000, 44100, 48000, 99991}) {

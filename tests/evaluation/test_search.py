@@ -180,6 +180,18 @@ def test_a_late_release_is_excused_only_while_noise_hides_it(levels, noise_v, ha
         ("alsn", "red-yellow", "keyed amplitude=1 carrier=50 modulation=1.25 duty=0.7", False),
         ("alsn", "red-yellow", "own code=red-yellow; tone amplitude=1 carrier=50 phase=180", True),
         ("alsn", "red-yellow", "half-wave amplitude=1 carrier=50 modulation=1.25", False),
+        (
+            "alsn",
+            "red-yellow",
+            "shifted amplitude=1 carrier=60 shift=10 modulation=1.25 duty=0.7",
+            True,
+        ),
+        (
+            "alsn",
+            "red-yellow",
+            "shifted amplitude=1 carrier=52 shift=2 modulation=1.25 duty=0.5",
+            False,
+        ),
         ("alsn", "yellow", "keyed amplitude=1 carrier=50 modulation=3.667 duty=0.6", False),
         ("alsn", "green", "own code=green transmitter=kptsh7 advance=0.7", True),
         ("alsn", "green", "own code=green amplitude=0.03; tone amplitude=1 carrier=50", False),
@@ -191,7 +203,7 @@ def test_a_late_release_is_excused_only_while_noise_hides_it(levels, noise_v, ha
 def test_only_a_code_s_own_signal_excuses_reading_it(system, read, foreign, is_look_alike):
     target = case_of(system).target()
     volts = target.simulate(target.window_s, {"amplitude": 0, "foreign": foreign})
-    record = {FAMILIES[system].code_field: read}
+    record = {FAMILIES[system].code_field: read, "end": target.window_s}
     assert (
         evaluation_of(system).is_look_alike(target, Probe(), record, lambda: volts) is is_look_alike
     )
