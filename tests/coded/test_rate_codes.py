@@ -89,6 +89,12 @@ def test_half_the_lines_of_a_slower_modulation_are_no_code():
     assert codes(read(8 * stepped(T, 100, 2.416, [0, 3, 2, 3]), "us-pulse", noise_v=0.7)) == {None}
 
 
+@pytest.mark.parametrize(("system", "hertz", "rate"), [("us-pulse", 100, 180), ("bacc", 50, 270)])
+def test_a_comb_s_last_line_is_not_put_down_to_chance(system, hertz, rate):
+    volts = sum(0.1 * carrier(T, hertz + order * rate / 60) for order in range(-3, 3))
+    assert codes(read(volts, system)) == {None}
+
+
 def test_some_of_the_lines_of_slow_phase_steps_are_no_code():
     steps = "stepped amplitude=10.78 carrier=50.005 modulation=1.636 steps=270/0/180/90"
     volts = trc.simulate(200, 1000, "caws", amplitude=0, noise=0.1, foreign=steps)

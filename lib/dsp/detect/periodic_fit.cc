@@ -15,6 +15,8 @@ constexpr int max_steps = 8;
 // Of the modulation's energy. Rounding the edges of square keying to a sine leaves 19 %, and a
 // change of code a quarter of the window from its end 25 %.
 constexpr double max_distortion = 0.15;
+// No harmonic of a train of pulses exceeds its first. This leaves room for a filter's tilt.
+constexpr double max_harmonic_over_first = 1.5;
 // What is left below this share cannot change a decision, and so is not fitted.
 constexpr double negligible_share = 3e-3;
 // Keeps the ratios finite on a signal without noise: 50 dB below the signal.
@@ -308,7 +310,8 @@ bool PeriodicFit::explains(double reach_hz) const
     std::vector<BandInterference::Component> lines = d_interference.components();
     erase_where(lines, [](const auto& each) { return !each.is_line(); });
     // A wide shift has little in its first sidebands, and the mains may lie there.
-    const bool rests_on_first = power(d_a * coefficient(1)) * size > 0.1 * d_signal_energy;
+    const double first_sideband = std::abs(d_a * coefficient(1));
+    const bool rests_on_first = square(first_sideband) * size > 0.1 * d_signal_energy;
     std::vector<double> suspects;
     for (auto one = lines.begin(); one != lines.end(); ++one) {
         const double order = std::abs(one->place - d_signal.offset_hz) / d_signal.modulation_hz;
@@ -319,9 +322,11 @@ bool PeriodicFit::explains(double reach_hz) const
         const double offset_hz = order * d_signal.modulation_hz;
         const bool is_among_sidebands = d_waveform.has_free_carrier && order < 3.5 &&
                                         offset_hz > 1.3 * bin_hz && offset_hz < reach_hz;
+        const bool is_harmonic = order > 1 && lies_on(std::round(order), 0.3) &&
+                                 one->amplitude < max_harmonic_over_first * first_sideband;
         // Within a few bins of the carrier, the mains is far likelier than so slow a modulation.
-        if (rests_on_first &&
-            (lies_on(1, 0.7) || (lies_on(0.5, 0.3) && d_signal.modulation_hz > 5 * bin_hz)))
+        if (rests_on_first && (lies_on(1, 0.7) || is_harmonic ||
+                               (lies_on(0.5, 0.3) && d_signal.modulation_hz > 5 * bin_hz)))
             left += one->energy;
         else if (is_among_sidebands || (order > 0.25 && lies_on(std::round(2 * order) / 2, 0.3)))
             suspects.push_back(one->energy);
