@@ -6,7 +6,7 @@
 
 namespace gr::trc::dsp::survey {
 
-double second_line_v(const Scan& scan, double carrier_hz, double reach_hz)
+double second_line_v(const Scan& scan, double carrier_hz, const LinePlaces& places)
 {
     // A receiver needs far more than this of a signal that lasts for a third of the section.
     constexpr float min_snr = 12;
@@ -17,16 +17,19 @@ double second_line_v(const Scan& scan, double carrier_hz, double reach_hz)
     };
     const float* power_v2 = whole.power_v2();
     const FineSpectrum fine(whole);
-    float first_v2 = 0, second_v2 = 0;
-    for (long k = bin(carrier_hz - reach_hz); k <= bin(carrier_hz + reach_hz); ++k) {
-        if (power_v2[k] > std::max(power_v2[k - 1], second_v2) && power_v2[k] >= power_v2[k + 1] &&
-            fine.is_narrow(k * whole.bin_hz())) {
-            second_v2 = std::max(second_v2, std::min(first_v2, power_v2[k]));
-            first_v2 = std::max(first_v2, power_v2[k]);
-        }
+    const float min_v2 = min_snr * whole.floor_v2(carrier_hz, 2 * places.reach_hz);
+    std::vector<long> lines;
+    float second_v2 = 0;
+    for (long k = bin(carrier_hz - places.reach_hz); k <= bin(carrier_hz + places.reach_hz); ++k) {
+        if (power_v2[k] <= std::max({power_v2[k - 1], second_v2, min_v2}) ||
+            power_v2[k] < power_v2[k + 1] || !fine.is_narrow(k * whole.bin_hz()))
+            continue;
+        for (const long other : lines)
+            if (std::abs((k + other) * whole.bin_hz() / 2 - carrier_hz) < places.pair_reach_hz)
+                second_v2 = std::max(second_v2, std::min(power_v2[other], power_v2[k]));
+        lines.push_back(k);
     }
-    const bool is_line = second_v2 > min_snr * whole.floor_v2(carrier_hz, 2 * reach_hz);
-    return is_line ? std::sqrt(second_v2) : 0;
+    return std::sqrt(second_v2);
 }
 
 } // namespace gr::trc::dsp::survey

@@ -12,11 +12,17 @@
 
 namespace gr::trc::dsp::survey {
 
+//! Where the strong lines of a signal lie.
+struct LinePlaces {
+    double reach_hz;                 //!< From its nominal carrier.
+    double pair_reach_hz = INFINITY; //!< The same for the middle of a pair, if they are mirrored.
+};
+
 /*!
- * The amplitude of the second strongest line within `reach_hz` of a carrier, or 0 if there is none.
- * A modulated carrier has at least two, so elsewhere its receiver need not listen.
+ * The amplitude of the weaker line of the strongest pair about a carrier, or 0 if there is none.
+ * A modulated carrier has at least two lines, so elsewhere its receiver need not listen.
  */
-double second_line_v(const Scan& scan, double carrier_hz, double reach_hz);
+double second_line_v(const Scan& scan, double carrier_hz, const LinePlaces& places);
 
 /*!
  * Lets a receiver read a few windows of a section, and all of them if one held a code. Gives a
@@ -92,10 +98,10 @@ public:
         Settings settings = d_settings;
         for (const double carrier_hz : d_settings.tuning.carriers_hz) {
             settings.tuning.carrier_hz = carrier_hz;
-            const Scan& scan = scans.up_to(carrier_hz + d_reach_hz);
+            const Scan& scan = scans.up_to(carrier_hz + d_places.reach_hz);
             std::vector<Sighting> companions;
             if (std::optional<Sighting> sighting = listen<Reader>(
-                    scan, settings, second_line_v(scan, carrier_hz, d_reach_hz) / 4, carrier_hz,
+                    scan, settings, second_line_v(scan, carrier_hz, d_places) / 4, carrier_hz,
                     [&](const auto& record) { note_companion(record, companions); })) {
                 sightings.push_back(std::move(*sighting));
                 sightings.insert(sightings.end(), companions.begin(), companions.end());
@@ -109,14 +115,13 @@ public:
         double top_hz = background_top_hz;
         for (const double carrier_hz : d_settings.tuning.carriers_hz)
             if (carrier_hz < rate_hz / 2)
-                top_hz = std::max(top_hz, carrier_hz + 4 * d_reach_hz);
+                top_hz = std::max(top_hz, carrier_hz + 4 * d_places.reach_hz);
         return top_hz;
     }
 
 protected:
-    //! The strong lines of a signal lie within `reach_hz` of its nominal carrier.
-    CodedSearch(const Settings& settings, double reach_hz)
-        : d_settings(settings), d_reach_hz(reach_hz)
+    CodedSearch(const Settings& settings, const LinePlaces& places)
+        : d_settings(settings), d_places(places)
     {
     }
 
@@ -124,7 +129,7 @@ protected:
     virtual void note_companion(const typename Reader::Record&, std::vector<Sighting>&) const {}
 
     Settings d_settings;
-    double d_reach_hz;
+    LinePlaces d_places;
 };
 
 } // namespace gr::trc::dsp::survey

@@ -48,14 +48,20 @@ std::vector<survey::Sighting> SurveySearch::find(const survey::Scans& scans) con
         return {};
     receiver.hop_s = std::min(2 * receiver.hop_s, room_s / min_readings);
 
+    const bool has_impulses = std::any_of(
+        scan.windows().begin(), scan.windows().end(),
+        [](const survey::Scan::Window& window) { return window.impulses.peak_v() > 0; });
     std::vector<survey::Sighting> sightings;
     for (const double carrier_hz : d_settings.carriers_hz) {
         if (carrier_hz < 20 || carrier_hz > 1000 || carrier_hz + 20 >= scan.rate_hz() / 2)
             continue;
         receiver.carrier_hz = carrier_hz;
         receiver.level_v = amplitude_over_spread * scan.spread_v(carrier_hz, half_band_hz, 7);
+        // Without impulses, a second reading through the converters would only double the cost.
+        Receiver::Settings probing = receiver;
+        probing.receiver = has_impulses ? "auto" : "joint";
         const auto probes_v =
-            survey::probe<Receiver>(scan, receiver, receiver.window_s, receiver.window_s);
+            survey::probe<Receiver>(scan, probing, receiver.window_s, receiver.window_s);
         survey::confirm<Receiver>(scan, receiver, carrier_hz, probes_v, message_of, min_readings,
                                   sightings);
     }

@@ -10,7 +10,7 @@ namespace gr::trc::dsp::phase_step {
 class SurveySearch : public survey::CodedSearch<Reader>
 {
 public:
-    explicit SurveySearch(const Settings& settings) : CodedSearch(settings, settings.baud) {}
+    explicit SurveySearch(const Settings& settings) : CodedSearch(settings, {settings.baud}) {}
 
     // Each step moves the envelope by 2 at most.
     survey::Skirt skirt(double) const override { return {0.9, d_settings.baud / pi}; }

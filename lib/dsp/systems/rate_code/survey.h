@@ -11,7 +11,8 @@ class SurveySearch : public survey::CodedSearch<Reader>
 {
 public:
     explicit SurveySearch(const Settings& settings)
-        : CodedSearch(settings, max_sideband_hz + settings.carrier_tolerance_hz)
+        : CodedSearch(settings, {max_sideband_hz + settings.carrier_tolerance_hz,
+                                 1.25 * settings.carrier_tolerance_hz + 0.25})
     {
         d_settings.max_low = 0; // It is in levels, and the survey knows none.
     }

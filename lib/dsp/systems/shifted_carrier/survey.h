@@ -10,7 +10,7 @@ namespace gr::trc::dsp::shifted_carrier {
 class SurveySearch : public survey::CodedSearch<Reader>
 {
 public:
-    explicit SurveySearch(const Settings& settings) : CodedSearch(settings, reach_hz(settings)) {}
+    explicit SurveySearch(const Settings& settings) : CodedSearch(settings, {reach_hz(settings)}) {}
 
     survey::Skirt skirt(double modulation_hz) const override
     {
