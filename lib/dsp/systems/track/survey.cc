@@ -22,6 +22,9 @@ constexpr double level_fraction = 0.3;
 constexpr double inventions_per_hour = 1e-2;
 // Longer windows part a converter's line from the signal's, and gather a weak signal.
 constexpr double windows_s[] = {1, 3, 6};
+// Of the suggested amplitude. A longer window cannot gather what no shorter one holds, and under a
+// sweeping converter it costs fifty times as much.
+constexpr float min_heard_share = 0.5F;
 constexpr double shortest_window_s = 0.5;
 // Taking a circuit out leaves traces, which may look like one of up to this share of it.
 constexpr float max_trace_share = 0.15F;
@@ -56,17 +59,21 @@ Sighting summarise(const std::vector<Record>& records, const receiver_settings& 
     return sighting;
 }
 
-void listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& candidate)
+//! Sets the sighting if the relay picks up. Returns the greatest amplitude of any window.
+float listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& candidate)
 {
+    float greatest_v = 0;
     for (int attempt = 0; attempt < 2; ++attempt) {
         candidate.settings.level_v = level_over_amplitude * amplitude_v;
         std::vector<Record> records;
         Receiver(candidate.settings)
-            .push(samples_v.data(), samples_v.size(),
-                  [&](const Record& record) { records.push_back(record); });
+            .push(samples_v.data(), samples_v.size(), [&](const Record& record) {
+                records.push_back(record);
+                greatest_v = std::max<float>(greatest_v, record.amplitude_v);
+            });
         if (std::any_of(records.begin(), records.end(), [](const auto& r) { return r.is_clear; })) {
             candidate.sighting = summarise(records, candidate.settings);
-            return;
+            break;
         }
 
         // Other lines on the sidebands mislead the spectra, but not the receiver.
@@ -77,9 +84,10 @@ void listen(const std::vector<float>& samples_v, float amplitude_v, Candidate& c
         const float better_v = median(measured_v);
         if (measured_v.size() < 2 || better_v < min_amplitude_v ||
             std::abs(std::log(better_v / amplitude_v)) < 0.2)
-            return;
+            break;
         amplitude_v = better_v;
     }
+    return greatest_v;
 }
 
 void confirm(const Scan& scan, const std::vector<float>& samples_v, Candidate& candidate)
@@ -94,9 +102,11 @@ void confirm(const Scan& scan, const std::vector<float>& samples_v, Candidate& c
             if (window_s < 0.999 * min_s || window_s <= tried_s)
                 break;
             candidate.settings.window_s = tried_s = window_s;
-            listen(samples_v, amplitude_v, candidate);
+            const float greatest_v = listen(samples_v, amplitude_v, candidate);
             if (candidate.sighting)
                 return;
+            if (greatest_v < min_heard_share * amplitude_v)
+                break;
         }
     }
 }
