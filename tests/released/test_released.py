@@ -14,6 +14,8 @@ from gnuradio import trc
 
 from gnuradio.trc import evaluation
 from gnuradio.trc.cli.grc import SHARE, environment
+from gnuradio.trc.systems import load_system
+from gnuradio.trc.systems.definition import setting_names
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/surface.json"))
 pytestmark = pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.name)
@@ -38,6 +40,16 @@ def test_its_system_files_send_and_receive(release, name, sent, field, value):
     tuning = {key: number for key, number in settings.items() if key != "level"}
     volts = trc.simulate(8, 5000, path, amplitude=0.2, noise=0.01, **tuning, **sent)
     assert getattr(trc.decode(volts, 5000, path, **settings)[-1], field) == value
+
+
+def test_each_of_its_system_files_receives_its_own_signal(release):
+    for path in (release / "systems").glob("*.yaml"):
+        system = load_system(path)
+        takes_carrier = "carrier" in setting_names(system.family.receiver)
+        tuning = {"carrier": system.carriers_hz[0]} if takes_carrier else {}
+        tuning |= {"modulation": 8} if "modulation" in system.family.required else {}
+        volts = trc.simulate(8, 10000, path, amplitude=0.2, noise=0.01, **tuning)
+        assert trc.decode(volts, 10000, path, level=0.1, **tuning)[-1].reason is None, path.name
 
 
 def test_its_recording_is_read(release):
