@@ -113,7 +113,10 @@ class _Alsn(Evaluation):
         transmitter = pick.one_of(sorted(target.settings["timings"]))
         return {"transmitter": transmitter, "stretch": pick.near(1, 0.05)}
 
-    limit = "Left out: pulses, dips or phase steps with the timing of the code that was read."
+    limit = (
+        "Left out: pulses, dips or phase steps with the timing of the code that was read, in the"
+        " input or in one wave of it, as the receiver's filter passes them."
+    )
 
     def is_look_alike(
         self, target: Target, probe: Probe, record: Record, clean: Callable[[], np.ndarray]
