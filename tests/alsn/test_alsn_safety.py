@@ -294,6 +294,12 @@ def test_a_swell_in_every_second_gap_makes_no_green_of_red_yellow(seed):
     assert codes(volts + noise(t, 0.21, seed=seed)) <= {"none", "red-yellow"}
 
 
+@pytest.mark.parametrize("shift_hz", [-14, -10, 6, 12])
+def test_a_carrier_that_shifts_within_the_band_is_not_keyed(shift_hz):
+    turns = 50 * T + shift_hz * np.cumsum(1 - keying(RED_YELLOW, T)) / RATE
+    assert codes(0.2 * np.sin(2 * np.pi * turns) + noise(T, 0.02)) == {"none"}
+
+
 FOUND = json.loads(Path(__file__).with_name("found_by_search.json").read_text())
 
 

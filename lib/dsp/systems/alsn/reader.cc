@@ -2,6 +2,8 @@
 
 #include "dsp/systems/alsn/reader.h"
 
+#include "dsp/systems/alsn/vetoes.h"
+
 #include <numeric>
 
 namespace gr::trc::dsp::alsn {
@@ -12,10 +14,8 @@ constexpr double independent_steps = EnvelopeFilter::steps_per_independent_value
 
 // What the search over templates and phases gains in noise alone, with room to spare.
 constexpr double search_nats = 20;
-// In heights of a pulse: no real signal is closer to the model than the first, and crosstalk or a
-// filter may leave the second.
+// In heights of a pulse: no real signal is closer to the model.
 constexpr double min_misfit = 0.04;
-constexpr double max_misfit = 0.15;
 // The slow power over what the noise floor predicts: four times the scatter of the two estimates.
 constexpr double max_slow_excess = 2.5;
 // A stretch may speak against the candidate for this long, or as much as noise can.
@@ -71,100 +71,6 @@ std::vector<alsn_element> measure_elements(const PulseTrain& train)
             elements[i].length_ms = std::round(10 * sums_ms[i] / counts[i]) / 10;
     }
     return elements;
-}
-
-//! Whether half of the window or of its pulses, or most of its rises or of its falls, cannot be
-//! seen.
-bool is_mostly_hidden(const Fit& fit)
-{
-    const std::vector<Pulse>& pulses = fit.train.pulses;
-    const auto are_hidden = [&](Edge Pulse::*side) {
-        return 3.0 * std::count_if(pulses.begin(), pulses.end(),
-                                   [side](const Pulse& pulse) { return (pulse.*side).measured; }) <
-               pulses.size();
-    };
-    // Impulses in antiphase could cancel pulses that are not there.
-    double seen_steps = 0, keyed_steps = 0;
-    for (const Pulse& pulse : pulses) {
-        const Span keyed(pulse.rise.found, pulse.fall.found, fit.weights.size());
-        seen_steps += pulse.clear_steps;
-        keyed_steps += keyed.end - keyed.first;
-    }
-    return (!fit.impulses.empty() && seen_steps < keyed_steps / 2) || are_hidden(&Pulse::rise) ||
-           are_hidden(&Pulse::fall) ||
-           std::accumulate(fit.weights.begin(), fit.weights.end(), 0.0) < fit.weights.size() / 2.0;
-}
-
-/*!
- * Noise can hide a misfit, and the freer a fit, the more it can mimic. So step_nats() over the
- * whole window must grow with the amplitudes that can pass for keying. The constants lie just above
- * what wrong fits reached on seeds 1 to 3 of benchmarks/alsn_lookalikes.py.
- */
-double min_window_nats(const Fit& fit)
-{
-    constexpr double nats_per_amplitude = 110;
-    constexpr double free_phase_factor = 4;
-    constexpr int per_weak_impulse = 2;
-    int amplitudes = 0;
-    for (const PowerLine& line : fit.lines)
-        amplitudes += line.is_on_carrier() ? line.degree + 1 : 0;
-    amplitudes = std::max(amplitudes, 3);
-    for (const GaussianPulse& impulse : fit.impulses)
-        amplitudes += fit.is_strong(impulse) ? 0 : per_weak_impulse;
-    return nats_per_amplitude * amplitudes *
-           std::clamp(fit.train.fit_phases().scatter, 1.0, free_phase_factor);
-}
-
-//! Whether the signal under an impulse stays between gap and pulse, to within half of its peak.
-bool may_be_keying(const GaussianPulse& impulse, const Fit& fit)
-{
-    const std::vector<Pulse>& pulses = fit.train.pulses;
-    const auto distance = [&](const Pulse& pulse) {
-        return std::max(pulse.rise.found - impulse.centre, impulse.centre - pulse.fall.found);
-    };
-    const auto nearest = std::min_element(
-        pulses.begin(), pulses.end(), [&](auto& a, auto& b) { return distance(a) < distance(b); });
-    const cfloat normaliser = fit.train.normaliser(nearest - pulses.begin());
-    const Span under(impulse.centre - 2, impulse.centre + 2, fit.signal.size());
-    float outside = 0;
-    for (int k = under.first; k < under.end; ++k) {
-        const cfloat value = fit.signal[k] * normaliser;
-        outside = std::max(outside, power(value - std::clamp(value.real(), 0.0F, 1.0F)));
-    }
-    return !fit.is_strong(impulse) && outside < square(impulse.peak / fit.scale / 2);
-}
-
-/*!
- * Whether impulses may have drawn the code: most of its lengths are hidden, or the fit takes two of
- * three freedoms. These are a hidden length, phases that jump, and an impulse that may be keying.
- */
-bool may_be_drawn(const Fit& fit, const std::vector<alsn_element>& elements)
-{
-    const std::size_t hidden = std::count_if(
-        elements.begin(), elements.end(), [](const alsn_element& one) { return !one.length_ms; });
-    if (fit.impulses.empty())
-        return false;
-    const int freedoms =
-        (hidden > 0) + (fit.train.fit_phases().scatter > 1) +
-        std::any_of(fit.impulses.begin(), fit.impulses.end(),
-                    [&](const GaussianPulse& one) { return may_be_keying(one, fit); });
-    return 2 * hidden > elements.size() || freedoms > 1;
-}
-
-//! A carrier with breaks in it equals a steady one plus, in antiphase, pulses where the breaks are.
-bool is_inverted(const Fit& fit, double noise_power)
-{
-    constexpr double max_left_in_break = 0.2; // Such as crosstalk.
-    double left = 0, steps = 1e-9;
-    for (const Pulse& pulse : fit.train.pulses) {
-        const Span middle(pulse.middle(), fit.signal.size(), fit.signal.size() - 1);
-        left += pulse.clear_steps * power(fit.lines_wave[middle.first] + pulse.amplitude);
-        steps += pulse.clear_steps;
-    }
-    // Noise leaves this much in the amplitudes of the pulses; three times that is allowed.
-    const double noise = independent_steps * noise_power * fit.train.pulses.size();
-    return left < steps * square(max_left_in_break * fit.scale) + 3 * noise &&
-           left < steps * square(fit.scale) / 2;
 }
 
 } // namespace
@@ -226,7 +132,7 @@ Reading Reader::read(const Input& input)
         });
         // Even keying that beats a code of one pulse is that code, out of tolerance.
         if (leads.swelling_nats < 0 || (leads.keyed_nats < 0 && !placement.pattern->is_even()) ||
-            is_inverted(fit, reading.noise_power))
+            is_inverted(fit, reading.noise_power) || fills_only_gaps(fit))
             fault = "pulsating";
         else
             reading.elements = measure_elements(fit.train);

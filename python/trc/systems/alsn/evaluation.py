@@ -23,6 +23,7 @@ _SHORTEST_PULSE_S = 0.05
 _MAX_PULSES = 3
 # The receiver's tolerances, as docs/alsn.md states them.
 _SPEED_TOLERANCE, _SINGLE_LENGTH_TOLERANCES, _MAX_DETUNING_HZ = 0.06, 1.5, 2
+_DETUNING_ERROR_HZ = 0.1  # Of the receiver's measurement, under interference.
 # Keying makes over half of its swing in this time. A half-wave as long as a pulse makes 0.4.
 _EDGE_S = 0.05
 _MIN_DIP_FLOOR = 0.1
@@ -63,7 +64,7 @@ def _keyings_s(volts: np.ndarray, target: Target) -> list[np.ndarray]:
     envelope = np.abs(baseband)
     turns = np.angle(baseband[cycle:] * baseband[:-cycle].conj())
     turn_rad = np.median(turns[envelope[cycle:] >= envelope.max() / 2])
-    if not abs(turn_rad) / (2 * np.pi) / _SMOOTHING_S <= _MAX_DETUNING_HZ:
+    if not abs(turn_rad) / (2 * np.pi) / _SMOOTHING_S <= _MAX_DETUNING_HZ + _DETUNING_ERROR_HZ:
         return []
 
     # Pulses in antiphase to a stronger line are dips, and at another angle they are steps of phase.
