@@ -62,6 +62,18 @@ void SmoothRival::bridge_holes(std::vector<float>& values) const
     }
 }
 
+std::vector<float> SmoothRival::shape_of(const Pulse& pulse, float slowness) const
+{
+    std::vector<float> shape(d_signal.size());
+    const float rise = pulse.rise.found, fall = pulse.fall.found;
+    const Span where(rise - 2 * slowness, fall + 2 * slowness, shape.size());
+    for (int k = where.first; k < where.end; ++k)
+        shape[k] = EnvelopeFilter::edge((k - rise) / slowness) -
+                   EnvelopeFilter::edge((k - fall) / slowness);
+    bridge_holes(shape);
+    return shape;
+}
+
 Wave SmoothRival::without_smooth(const std::vector<cdouble>& terms) const
 {
     Wave rest = d_signal;
@@ -85,13 +97,8 @@ double SmoothRival::cost_nats(PulseTrain& train, float slowness)
     std::vector<cdouble> projections;
     double penalty_nats = 0;
     for (const Pulse& pulse : train.pulses) {
-        std::vector<float>& shape = shapes.emplace_back(size);
-        const float rise = pulse.rise.found, fall = pulse.fall.found;
-        const Span where(rise - 2 * slowness, fall + 2 * slowness, size);
-        for (int k = where.first; k < where.end; ++k)
-            shape[k] = EnvelopeFilter::edge((k - rise) / slowness) -
-                       EnvelopeFilter::edge((k - fall) / slowness);
-        bridge_holes(shape);
+        shapes.push_back(shape_of(pulse, slowness));
+        const std::vector<float>& shape = shapes.back();
         for (const std::vector<float>& cosine : d_cosines)
             terms.push_back(inner(shape, cosine) / std::sqrt(static_cast<double>(size)));
         for (std::size_t other = 0, i = shapes.size() - 1; other <= i; ++other)

@@ -29,6 +29,7 @@ public:
 
 private:
     void bridge_holes(std::vector<float>& values) const;
+    std::vector<float> shape_of(const Pulse& pulse, float slowness) const;
     double cost_nats(PulseTrain& train, float slowness);
     Wave without_smooth(const std::vector<cdouble>& terms) const;
 
