@@ -132,6 +132,12 @@ def test_crackle_defeats_the_joint_receiver_alone(pattern, share):
         assert wrong in ([], ["ambiguous"] * doubtful)
 
 
+def test_a_table_s_only_code_is_read_in_noise():
+    timings = {"depot": {"green": [0.35, 0.12, 0.22, 0.12, 0.22, 0.57]}}
+    volts = wave(("kptsh5", "green"), T - 0.03, volts=LEVEL) + noise(T)
+    assert codes(volts, timings=timings) == {"green"}
+
+
 @each_pattern
 def test_only_auto_reads_under_crackle_and_a_power_line_together(pattern):
     volts = wave(pattern, T, volts=LEVEL) + noise(T) + crackle(T) + sine(T, 50.1, 5)

@@ -183,6 +183,8 @@ double SmoothRival::lead_nats(const Fit& fit, double step_nats, Templates& templ
         train.place(templates.best(without_smooth(d_smooth_terms), d_weights, lower,
                                    {d_cosines.begin(), d_cosines.begin() + cosines}),
                     size);
+        if (train.placement.pattern->rank >= code) // The user's timings name no lower code.
+            break;
         const double log_prior = log_priors[train.placement.pattern->rank];
         rival_nats = std::min(rival_nats, cost_nats(train, 1) - log_prior);
         train.find_edges(without_smooth(d_smooth_terms), d_weights);
