@@ -17,6 +17,7 @@ from cdma_reference import (
     tone,
     wave,
 )
+from gnuradio import trc
 from scipy.signal import butter, sosfilt
 from support import clock, noise
 
@@ -188,3 +189,9 @@ def test_damage_is_named_and_leaves_no_trace(rng, receiver, value, seconds, reas
     hit = min(records, key=lambda record: abs((record.start + record.end) / 2 - middle_s))
     assert (hit.command, hit.reason) == (None, reason)
     assert {r.command for r in records if r.end <= 1 or r.start > 1 + seconds} == {14}
+
+
+def test_noise_does_not_lift_crosstalk_over_the_threshold():
+    # 0.52 levels is about 1.5 standard errors below it.
+    volts = trc.simulate(120, 2000, "cdma", command=7, amplitude=0.52, noise=1.2, seed=1)
+    assert {record.command for record in trc.decode(volts, 2000, "cdma", level=1)} == {None}

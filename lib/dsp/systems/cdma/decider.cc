@@ -126,11 +126,13 @@ Decision Decider::decide(const Band& band, double min_amplitude, double min_marg
     // Single precision leaves about 1e-12 of the input's energy behind in any fit.
     const double noise = std::max({decision.noise_energy, match.explained / max_trusted_snr,
                                    1e-12 * energy(band.wave), 1e-30});
-    const double min_energy = min_snr * std::max(noise, noise_at_lines(rest, match.entry));
+    const double noise_under_word = std::max(noise, noise_at_lines(rest, match.entry));
+    const double min_energy = min_snr * noise_under_word;
     decision.margin_nats = margin_nats(matches, noise, unassigned_prior_nats);
 
     const bool is_command = d_correlator.is_command(match.entry);
-    const bool is_weak = decision.amplitude < min_amplitude;
+    const double amplitude_error = std::sqrt(noise_under_word / (2 * fit.visible_energy + 1e-30));
+    const bool is_weak = decision.amplitude - 1.5 * amplitude_error < min_amplitude;
     const bool is_visible = fit.visible_energy >= min_visible_share * energy(fit.word);
     const bool level_is_detectable = is_visible && fit.visible_energy >= 2 * min_energy;
     const Verdict nothing = level_is_detectable ? Verdict::no_signal : Verdict::too_noisy;
