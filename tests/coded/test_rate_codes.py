@@ -95,6 +95,20 @@ def test_a_comb_s_last_line_is_not_put_down_to_chance(system, hertz, rate):
     assert codes(read(volts, system)) == {None}
 
 
+@pytest.mark.parametrize(
+    ("system", "wave"),
+    [
+        ("ls", "amplitude=0.17 carrier=75.07 shift=5.8 modulation=3.74"),
+        ("atb", "amplitude=0.11 carrier=75 shift=3.98 modulation=2.48"),
+    ],
+)
+def test_a_carrier_that_is_shifted_at_a_code_s_rate_is_no_code(system, wave):
+    for duty in np.arange(0.1, 0.95, 0.05):
+        foreign = f"shifted {wave} duty={duty:.2f}"
+        volts = trc.simulate(4, 1000, system, amplitude=0, noise=0.05, foreign=foreign)
+        assert codes(trc.decode(volts, 1000, system, carrier=75, level=0.1)) == {None}, duty
+
+
 def test_some_of_the_lines_of_slow_phase_steps_are_no_code():
     steps = "stepped amplitude=10.78 carrier=50.005 modulation=1.636 steps=270/0/180/90"
     volts = trc.simulate(200, 1000, "caws", amplitude=0, noise=0.1, foreign=steps)

@@ -25,6 +25,8 @@ constexpr double min_depth_share = 0.8;
 constexpr double low_slack = 1.3;
 // A transmitter's filter leaves more than this of the keying's harmonics. A sine has none.
 constexpr double min_harmonic_share = 0.3;
+// The rms share by which filters may dent a carrier of one size. Keying dents it by 0.5 and more.
+constexpr double max_ripple = 0.25;
 
 std::vector<std::vector<double>> all_rates_hz(const coded::CodeTable& codes,
                                               double second_carrier_hz)
@@ -65,6 +67,24 @@ Waveform keyed()
         return order == 0 ? signal.duty : std::sin(pi * order * signal.duty) / (pi * order);
     };
     return {coefficient, 0, 1, true, 1.5, 1};
+}
+
+/*!
+ * Whether the input is a carrier of one size, shifted or stepped, that keying fits only roughly.
+ * Above the keying's depth, it is as likely the code with the mains at right angles to it.
+ */
+bool moves_only_in_phase(const Wave& envelope, const PeriodicFit& fit)
+{
+    double size = 0;
+    for (std::size_t n = 0; n < envelope.size(); ++n)
+        size += std::sqrt(power(envelope[n])) / envelope.size();
+    double left = fit.noise().mean - fit.noise().floor;
+    for (const BandInterference::Component& each : fit.interference().components())
+        left += each.energy / envelope.size();
+    // Half of the noise moves the size.
+    const double ripple = energy(envelope) / envelope.size() - square(size) - fit.noise().floor / 2;
+    return size < fit.amplitude().value && square(size) > 2 * fit.noise().floor &&
+           ripple < std::min(left, square(max_ripple * size));
 }
 
 //! Whether it lies within a bin of a harmonic of a grid that is up to 0.6 % off.
@@ -178,7 +198,8 @@ double Reader::read_carrier(std::size_t carrier, Record& record)
     SidebandSearch& search = d_searches[carrier];
     const double centre_hz = d_filter.centre_hz(carrier), level_v = d_settings.level_v;
     const double offset_hz = d_carriers_hz[carrier] - centre_hz;
-    if (!search.run(d_filter.envelope(carrier))) {
+    const Wave envelope = d_filter.envelope(carrier);
+    if (!search.run(envelope)) {
         coded::describe_band(record, search.band(), centre_hz, level_v, search.noise_power(),
                              search.found());
         record.reason = coded::reason_for_nothing(search, d_settings, offset_hz);
@@ -210,6 +231,7 @@ double Reader::read_carrier(std::size_t carrier, Record& record)
     const Estimate harmonics = fit.measure_orders([](double order) { return std::abs(order) > 1; });
     verdict.insist(harmonics.value > min_harmonic_share * fit.amplitude().value,
                    "wrong-modulation");
+    verdict.insist(!moves_only_in_phase(envelope, fit), "wrong-modulation");
     verdict.need(harmonics.nats_above(0), "noise");
     verdict.need_both_halves(fit, rate);
 
