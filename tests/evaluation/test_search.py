@@ -14,7 +14,7 @@ from gnuradio.trc import TrcError
 from gnuradio.trc.cli.main import main
 from gnuradio.trc.evaluation import search, worst_cases
 from gnuradio.trc.evaluation.families import evaluation_of
-from gnuradio.trc.evaluation.hunts import am_lines
+from gnuradio.trc.evaluation.hunts import am_lines, two_phase_lines
 from gnuradio.trc.evaluation.probes import DIMENSIONS, Probe, Sent, Target, wave_text
 from gnuradio.trc.systems import FAMILIES, built_in_systems, load_system
 
@@ -108,6 +108,17 @@ def test_the_lines_of_a_wave_are_those_of_its_spectrum(kind):
     volts = trc.simulate(1, 48000, amplitude=0, foreign=wave_text(kind, wave))
     for hertz, expected_v in am_lines(kind, **wave):
         assert abs(np.fft.rfft(volts)[hertz]) / 24000 == pytest.approx(expected_v, rel=0.01)
+
+
+@pytest.mark.parametrize("steps", [(270, 90, 270, 90), (0, 90, 0, 270), (180, 180, 0, 0)])
+def test_steps_between_two_phases_have_the_lines_of_keying_and_a_tone(steps):
+    wave = {"amplitude": 2, "carrier": 5000, "modulation": 16, "steps": "/".join(map(str, steps))}
+    volts = trc.simulate(1, 48000, amplitude=0, foreign=wave_text("stepped", wave))
+    lines = two_phase_lines(steps, 2, 5000, 16)
+    measured_v = [abs(np.fft.rfft(volts)[round(hertz)]) / 24000 for hertz, _ in lines]
+    assert len(lines) == 3
+    assert measured_v == pytest.approx([expected_v for _, expected_v in lines], rel=0.01)
+    assert not two_phase_lines((90, 90, 180, 0), 2, 5000, 16)
 
 
 RESIDUAL = am_lines("keyed", 0.02, 420, 8, depth=1)

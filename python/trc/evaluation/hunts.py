@@ -3,9 +3,11 @@
 
 from __future__ import annotations
 
+import cmath
 import functools
 import itertools
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from ..systems import built_in_systems, load_system
@@ -54,6 +56,7 @@ def modulated(target: Target, pick: Pick, kinds: tuple[str, ...], **gate: float)
     elif kind == "stepped":
         wave["steps"] = "/".join(map(str, steps))
         how = f"stepped by {wave['steps']} degrees"
+        lines = two_phase_lines(steps, wave["amplitude"], carrier_hz, modulation_hz)
     else:
         wave["depth"] = min(1.0, 0.2 + 1.2 * size)
         how = f"{kind} with depth {wave['depth']:.2f}"
@@ -86,6 +89,21 @@ def am_lines(
     }[kind]
     sidebands = ((carrier + side * modulation, amplitude * depth * first) for side in (-1, 1))
     return ((carrier, amplitude * (1 - depth * (1 - mean))), *sidebands)
+
+
+def two_phase_lines(
+    steps: Sequence[int], amplitude: float, carrier: float, symbols_hz: float
+) -> tuple[tuple[float, float], ...]:
+    """Steps between just two phases are a keyed carrier plus a line on it. Others give none."""
+    degrees = [phase % 360 for phase in itertools.accumulate(steps)]
+    if degrees[-1] or len(set(degrees)) != 2:
+        return ()
+    period = degrees[:2] if degrees[:2] == degrees[2:] else degrees
+    phasors = [cmath.rect(amplitude, math.radians(phase)) for phase in period]
+    depth_v = max(abs(phasor - phasors[0]) for phasor in phasors)
+    duty = period.count(period[0]) / len(period)
+    _, *sidebands = am_lines("keyed", depth_v, carrier, symbols_hz / len(period), 1, duty)
+    return ((carrier, abs(sum(phasors)) / len(period)), *sidebands)
 
 
 def comb(target: Target, pick: Pick) -> Probe:
