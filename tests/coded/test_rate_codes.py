@@ -109,6 +109,12 @@ def test_a_carrier_that_is_shifted_at_a_code_s_rate_is_no_code(system, wave):
         assert codes(trc.decode(volts, 1000, system, carrier=75, level=0.1)) == {None}, duty
 
 
+@pytest.mark.parametrize("order", [-4, -3, 2])
+def test_a_code_is_read_with_a_foreign_line_on_a_further_sideband(order):
+    volts = 2 * pulsed(T, 75, 120) + 0.7 * carrier(T, 75 + 2 * order)
+    assert codes(read(volts, "atb")) == {"120"}
+
+
 def test_some_of_the_lines_of_slow_phase_steps_are_no_code():
     steps = "stepped amplitude=10.78 carrier=50.005 modulation=1.636 steps=270/0/180/90"
     volts = trc.simulate(200, 1000, "caws", amplitude=0, noise=0.1, foreign=steps)

@@ -15,6 +15,7 @@ constexpr int max_steps = 8;
 // Of the modulation's energy. Rounding the edges of square keying to a sine leaves 19 %, and a
 // change of code a quarter of the window from its end 25 %.
 constexpr double max_distortion = 0.15;
+constexpr double close_distortion = max_distortion / 3;
 // No harmonic of a train of pulses exceeds its first. This leaves room for a filter's tilt.
 constexpr double max_harmonic_over_first = 1.5;
 // What is left below this share cannot change a decision, and so is not fitted.
@@ -306,7 +307,12 @@ std::pair<cdouble, double> PeriodicFit::carrier_line() const
 bool PeriodicFit::explains(double reach_hz) const
 {
     const double size = d_band.size(), bin_hz = 1 / d_band.duration_s();
+    // The mean and the floor of pure noise differ by 0.6 / sqrt(size) of it, rms.
+    const double scatter = 2 * std::sqrt(size) * d_noise.floor;
     double left = (d_noise.mean - d_noise.floor) * size;
+    // Beside a close fit, a line on a further sideband is chance. Beside a rough one, it is a
+    // comb's.
+    const bool is_rough = left > close_distortion * d_signal_energy + scatter;
     std::vector<BandInterference::Component> lines = d_interference.components();
     erase_where(lines, [](const auto& each) { return !each.is_line(); });
     // A wide shift has little in its first sidebands, and the mains may lie there.
@@ -322,7 +328,7 @@ bool PeriodicFit::explains(double reach_hz) const
         const double offset_hz = order * d_signal.modulation_hz;
         const bool is_among_sidebands = d_waveform.has_free_carrier && order < 3.5 &&
                                         offset_hz > 1.3 * bin_hz && offset_hz < reach_hz;
-        const bool is_harmonic = order > 1 && lies_on(std::round(order), 0.3) &&
+        const bool is_harmonic = is_rough && order > 1 && lies_on(std::round(order), 0.3) &&
                                  one->amplitude < max_harmonic_over_first * first_sideband;
         // Within a few bins of the carrier, the mains is far likelier than so slow a modulation.
         if (rests_on_first && (lies_on(1, 0.7) || is_harmonic ||
@@ -342,8 +348,7 @@ bool PeriodicFit::explains(double reach_hz) const
     std::sort(suspects.begin(), suspects.end());
     for (std::size_t i = 0; i + d_waveform.chance_lines < suspects.size(); ++i)
         left += suspects[i];
-    // The mean and the floor of pure noise differ by 0.6 / sqrt(size) of it, rms.
-    return left < max_distortion * d_signal_energy + 2 * std::sqrt(size) * d_noise.floor;
+    return left < max_distortion * d_signal_energy + scatter;
 }
 
 Estimate PeriodicFit::measure(Wave part, double* across)

@@ -91,7 +91,7 @@ public:
      * Whether the signal explains the window: what is left above the noise floor is no more than
      * the distortion of a real transmitter. Foreign lines count as left where they are likely
      * another modulation of the carrier: in pairs about it up to `reach_hz`, on a first sideband or
-     * half way to it, on a further one and of its size, or more than chance puts among the
+     * half way to it, on a further one of a rough fit, or more than chance puts among the
      * sidebands.
      */
     bool explains(double reach_hz) const;
